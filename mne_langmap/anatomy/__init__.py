@@ -1,0 +1,27 @@
+"""Coordinate spaces, the atlas, the cortex, and views of the brain."""
+
+from ._atlas import Atlas, load_aal
+from ._cortex import Cortex, load_cortex
+from ._interactive import view_contacts
+from ._spaces import (
+    TEMPLATE_SPACES,
+    mni152_to_mni305,
+    mni305_to_mni152,
+    parse_space,
+    to_mni152,
+)
+from ._views import BrainAxes
+
+__all__ = [
+    "TEMPLATE_SPACES",
+    "Atlas",
+    "BrainAxes",
+    "Cortex",
+    "load_aal",
+    "load_cortex",
+    "mni152_to_mni305",
+    "mni305_to_mni152",
+    "parse_space",
+    "to_mni152",
+    "view_contacts",
+]

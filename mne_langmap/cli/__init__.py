@@ -1,0 +1,5 @@
+"""The ``mne-langmap`` command."""
+
+from ._main import main
+
+__all__ = ["main"]

@@ -1,0 +1,53 @@
+"""Write a command's report, tables and saved results, all or none."""
+
+import argparse
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ..results import Result
+
+
+def check_outputs(args: argparse.Namespace, names: Sequence[str]) -> None:
+    """Refuse now, not after the long work, if ``write_outputs`` would have to."""
+    from ..runtime import check_writable
+
+    if args.out.is_dir():
+        for path in _paths(args.out, names):
+            check_writable(path, overwrite=args.overwrite)
+    elif args.out.exists():
+        raise NotADirectoryError(f"--out must be a folder, and {args.out} is a file.")
+
+
+def write_outputs(
+    args: argparse.Namespace, title: str, results: Mapping[str, "Result"]
+) -> None:
+    """Write ``NAME.tsv`` and ``NAME.h5`` per result, and ``FIRST_NAME.html``."""
+    from ..report import add_to_report, new_report, save_report
+    from ..runtime import atomic_path, progress
+    from ..tables import write_table
+
+    report = new_report(title)
+    for result in progress(results.values(), "Report"):
+        add_to_report(report, result)
+    args.out.mkdir(parents=True, exist_ok=True)
+    paths = _paths(args.out, list(results))
+    with ExitStack() as stack:
+        scratch = {
+            path.name: stack.enter_context(atomic_path(path, overwrite=args.overwrite))
+            for path in paths
+        }
+        save_report(report, scratch[paths[0].name], overwrite=False)
+        for name, result in results.items():
+            write_table(result.to_data_frame(), scratch[f"{name}.tsv"], overwrite=False)
+            result.save(scratch[f"{name}.h5"])
+    for result in results.values():
+        print(result.summary())
+    print(f"Report: {paths[0]}")
+
+
+def _paths(folder: Path, names: Sequence[str]) -> list[Path]:
+    data = [folder / f"{name}{ending}" for name in names for ending in (".tsv", ".h5")]
+    return [folder / f"{names[0]}.html", *data]

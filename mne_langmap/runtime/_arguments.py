@@ -1,0 +1,53 @@
+"""Checks of the arguments that many public functions share."""
+
+import math
+from collections.abc import Iterable
+from numbers import Integral
+from typing import Any, TypeAlias
+
+import numpy as np
+
+Seed: TypeAlias = int | np.random.Generator | np.random.RandomState | None
+
+
+def check_option(name: str, value: Any, options: Iterable[Any]) -> None:
+    """Refuse a value that is not one of the options."""
+    options = list(options)
+    if (not np.isscalar(value) and value is not None) or value not in options:
+        allowed = ", ".join(map(repr, options))
+        raise ValueError(f"{name} must be one of {allowed}; got {value!r}.")
+
+
+def check_count(name: str, value: Any, low: int, high: int) -> int:
+    """Return a whole number that lies within its stated limits."""
+    if not isinstance(value, Integral) or not low <= int(value) <= high:
+        raise ValueError(
+            f"{name} must be a whole number from {low:,} to {high:,}; got {value!r}."
+        )
+    return int(value)
+
+
+def check_interval(name: str, value: Any, unit: str) -> tuple[float, float]:
+    """Return a pair of finite numbers in rising order."""
+    try:
+        low, high = (float(edge) for edge in value)
+    except (TypeError, ValueError):
+        low = high = math.nan
+    if isinstance(value, str) or not -math.inf < low < high < math.inf:
+        raise ValueError(
+            f"{name} must be two numbers in {unit}, the lower first; got {value!r}."
+        )
+    return low, high
+
+
+def resolve_seed(rng: Seed) -> int:
+    """Turn ``rng`` into a seed that a result can record, so any run can be repeated."""
+    if isinstance(rng, int | np.integer) and rng >= 0:
+        return int(rng)
+    if isinstance(rng, np.random.RandomState):
+        return int(rng.randint(2**31 - 1))
+    if rng is None or isinstance(rng, np.random.Generator):
+        return int(np.random.default_rng(rng).integers(2**31 - 1))
+    raise ValueError(
+        f"rng must be a whole number from 0, a NumPy Generator or None; got {rng!r}."
+    )
