@@ -1,6 +1,13 @@
 """How a call runs: argument checks, messages, seeds, parallel work and safe writes."""
 
-from ._arguments import Seed, check_count, check_interval, check_option, resolve_seed
+from ._arguments import (
+    Seed,
+    check_count,
+    check_interval,
+    check_number,
+    check_option,
+    resolve_seed,
+)
 from ._files import PathLike, atomic_path, check_readable, check_writable
 from ._messages import Verbose, collect_messages, count, join_names, note, warn
 from ._parallel import parallel_map, progress
@@ -14,6 +21,7 @@ __all__ = [
     "atomic_path",
     "check_count",
     "check_interval",
+    "check_number",
     "check_option",
     "check_readable",
     "check_writable",

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -25,6 +25,15 @@ def check_count(name: str, value: Any, low: int, high: int) -> int:
             f"{name} must be a whole number from {low:,} to {high:,}; got {value!r}."
         )
     return int(value)
+
+
+def check_number(name: str, value: Any, low: float, high: float) -> float:
+    """Return a finite number that lies within its stated limits."""
+    finite = isinstance(value, Real) and math.isfinite(value)
+    if not finite or not low <= value <= high:
+        limits = f"from {low:g}" + (f" to {high:g}" if high < math.inf else " up")
+        raise ValueError(f"{name} must be a number {limits}; got {value!r}.")
+    return float(value)
 
 
 def check_interval(name: str, value: Any, unit: str) -> tuple[float, float]:
