@@ -75,20 +75,13 @@ def load_recording(path: Path, args: argparse.Namespace) -> "mne.io.BaseRaw":
 
 def load_electrodes(
     path: Path, recording: "mne.io.BaseRaw", args: argparse.Namespace
-) -> "Electrodes | None":
+) -> "Electrodes":
     """Take positions from ``--electrodes``, the BIDS sidecar, or the recording."""
     from ..contacts import read_electrodes
     from ..io import find_sidecar
 
-    source = (
-        args.electrodes
-        or find_sidecar(path, "electrodes", ".tsv")
-        or recording.info.get_montage()
-    )
-    if source is None:
-        return None
     return read_electrodes(
-        source,
+        args.electrodes or find_sidecar(path, "electrodes", ".tsv") or recording.info,
         space=args.space,
         unit=args.unit,
         subject=args.subject,

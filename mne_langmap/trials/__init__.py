@@ -1,0 +1,18 @@
+"""Task trials: finding them, choosing them, and loading their signals."""
+
+from ._data import Recordings, TrialData, TrialTables, load_trials
+from ._find import EVENTS, find_naming_trials
+from ._select import MIN_TRIALS, select_trials
+from ._tables import epoch_trials
+
+__all__ = [
+    "EVENTS",
+    "MIN_TRIALS",
+    "Recordings",
+    "TrialData",
+    "TrialTables",
+    "epoch_trials",
+    "find_naming_trials",
+    "load_trials",
+    "select_trials",
+]
