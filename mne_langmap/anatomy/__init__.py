@@ -3,6 +3,12 @@
 from ._atlas import Atlas, load_aal
 from ._cortex import Cortex, load_cortex
 from ._interactive import view_contacts
+from ._projection import (
+    PROJECTION_RADIUS,
+    positions_on,
+    project_to_cortex,
+    project_to_volume,
+)
 from ._spaces import (
     TEMPLATE_SPACES,
     mni152_to_mni305,
@@ -13,6 +19,7 @@ from ._spaces import (
 from ._views import BrainAxes
 
 __all__ = [
+    "PROJECTION_RADIUS",
     "TEMPLATE_SPACES",
     "Atlas",
     "BrainAxes",
@@ -22,6 +29,9 @@ __all__ = [
     "mni152_to_mni305",
     "mni305_to_mni152",
     "parse_space",
+    "positions_on",
+    "project_to_cortex",
+    "project_to_volume",
     "to_mni152",
     "view_contacts",
 ]

@@ -37,18 +37,24 @@ def load_cortex(
     """Load a FreeSurfer subject's cortex, or with no subject the template's."""
     if subject in (None, "fsaverage"):
         return _load_template()
-    folder = subjects_dir or mne.get_config("SUBJECTS_DIR")
-    if folder is None:
-        raise ValueError(f"Pass subjects_dir, the folder that holds {subject!r}.")
+    folder = subject_folder(str(subject), subjects_dir)
     meshes = []
     for side in ("lh", "rh"):
-        path = Path(folder, str(subject), "surf", f"{side}.pial")
+        path = folder / "surf" / f"{side}.pial"
         if not path.is_file():
             raise FileNotFoundError(
                 f"{path} does not exist. Check subject and subjects_dir."
             )
         meshes.append(mne.read_surface(path, verbose="warning"))
     return _join(str(subject), *meshes)
+
+
+def subject_folder(subject: str, subjects_dir: PathLike | None) -> Path:
+    """Return a FreeSurfer subject's folder, by default under MNE's SUBJECTS_DIR."""
+    folder = subjects_dir or mne.get_config("SUBJECTS_DIR")
+    if folder is None:
+        raise ValueError(f"Pass subjects_dir, the folder that holds {subject!r}.")
+    return Path(folder, subject)
 
 
 @cache
