@@ -1,0 +1,13 @@
+"""Get recordings in: BIDS, MNE's formats and FieldTrip."""
+
+from ._positions import place_contacts
+from ._recording import read_recording
+from ._sidecars import find_sidecar, parse_entities, read_json
+
+__all__ = [
+    "find_sidecar",
+    "parse_entities",
+    "place_contacts",
+    "read_json",
+    "read_recording",
+]

@@ -1,0 +1,34 @@
+"""Put positions on a recording, but only in a frame that is true."""
+
+from pathlib import Path
+
+import mne
+
+from ..anatomy import mni152_to_mni305
+from ..contacts import Electrodes, read_electrodes
+from ..runtime import note
+
+
+def apply_electrodes(raw: mne.io.BaseRaw, path: Path) -> None:
+    """Replace the montage with what a BIDS ``electrodes.tsv`` shows in a template."""
+    # mne-bids labels every template as MNI305, and ACPC as a FreeSurfer space.
+    raw.set_montage(None)
+    try:
+        place_contacts(raw, read_electrodes(path))
+    except ValueError as error:
+        # The analysis may need no positions, or be given others.
+        note(f"The recording got no positions from {path.name}. {error}")
+
+
+def place_contacts(raw: mne.io.BaseRaw, electrodes: Electrodes) -> None:
+    """Give a montage in MNI305 to the contacts whose place in a template is known."""
+    kinds = zip(raw.ch_names, raw.get_channel_types(), strict=True)
+    names = [name for name, kind in kinds if kind in ("ecog", "seeg", "dbs")]
+    sites = electrodes.locate(names).dropna(subset="mni_x")
+    if sites.empty:
+        return
+    positions = mni152_to_mni305(sites[["mni_x", "mni_y", "mni_z"]].to_numpy())
+    montage = mne.channels.make_dig_montage(
+        dict(zip(sites["channel"], positions, strict=True)), coord_frame="mni_tal"
+    )
+    raw.set_montage(montage, on_missing="ignore", verbose="error")
