@@ -1,0 +1,7 @@
+"""FieldTrip's structures in MAT files: read them as MNE objects, and write our maps."""
+
+from ._read import list_fieldtrip, read_fieldtrip
+from ._source import FieldTripSource
+from ._stat import FieldTripStat
+
+__all__ = ["FieldTripSource", "FieldTripStat", "list_fieldtrip", "read_fieldtrip"]
