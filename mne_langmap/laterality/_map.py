@@ -1,0 +1,291 @@
+"""Laterality from a statistical map."""
+
+import re
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import ndimage, stats
+
+from ..runtime import (
+    Seed,
+    Verbose,
+    check_count,
+    check_option,
+    collect_messages,
+    note,
+    resolve_seed,
+    warn,
+)
+from ..stats import bootstrap_counts
+from ._images import Volume, check_fits_brain, read_volume, voxel_centres
+from ._index import check_cutoff, laterality_index
+from ._regions import RegionWeights, Rois, define_regions, weigh_regions
+from ._result import Laterality
+from ._verdicts import (
+    MEASURES,
+    count_activity,
+    locate_peaks,
+    tabulate_verdicts,
+    trace_thresholds,
+)
+
+# Neighbouring voxels are far from independent, so cubes of this size (mm) are drawn.
+_BLOCK = 12
+_N_RESAMPLES = 2000
+# Wilke and Schmithorst's settings.
+_WILKE_DRAWS, _WILKE_SHARE, _WILKE_MIN, _WILKE_MAX = 100, 0.25, 5, 10_000
+
+
+def compute_map_laterality(
+    img: Any,
+    *,
+    threshold: float | str = 3.13,
+    min_cluster_size: int = 10,
+    tail: int = 1,
+    rois: Rois = None,
+    symmetric: bool = True,
+    measure: str = "sum",
+    cutoff: float = 0.2,
+    field: str | None = None,
+    space: str | None = None,
+    rng: Seed = None,
+    verbose: Verbose = None,
+) -> Laterality:
+    """Find the dominant hemisphere in each language region of a statistical map.
+
+    Parameters
+    ----------
+    img : Nifti1Image | path-like | object with ``to_nifti``
+        One volume in MNI space, such as an fMRI t-map or a FieldTrip source map.
+    threshold : float | str
+        Voxels above this value count. ``"top10"`` takes the highest 10% of the map's
+        positive voxels instead, and suits maps that are not t-values.
+    min_cluster_size : int
+        The fewest voxels, joined by a face or an edge, that count as a cluster.
+    tail : 1 | -1
+        Whether activity is positive, or negative as for a decrease of power.
+    rois : dict | list of str | None
+        A dict of name to a list of AAL regions (without ``_L`` or ``_R``) or to a mask
+        in MNI space; or a list of names. By default ``IFG``, ``WA`` and ``TIMP``.
+    symmetric : bool
+        Whether regions are made mirror-symmetric. False takes them as drawn, which
+        favours the side where a region is larger.
+    measure : "sum" | "count"
+        Whether the index compares the sum of values or the number of voxels.
+    cutoff : float
+        The smallest index that names a side.
+    field : str | None
+        What to pass to ``img.to_nifti``. By default, its own choice.
+    space : "mni152" | None
+        ``"mni152"`` overrules a header that names another space.
+    rng : int | numpy.random.Generator | None
+        The seed of the bootstrap.
+    verbose : bool | str | int | None
+        MNE's log level.
+
+    Returns
+    -------
+    laterality : Laterality
+        The verdicts. A map holds no trials, so their intervals reflect voxels only.
+
+    References
+    ----------
+    Herfurth et al. (2022), Front. Hum. Neurosci., doi:10.3389/fnhum.2022.996989.
+    """
+    check_count("min_cluster_size", min_cluster_size, 1, 1_000_000)
+    check_option("tail", tail, (1, -1))
+    check_option("measure", measure, MEASURES)
+    check_cutoff(cutoff)
+    seed = resolve_seed(rng)
+    with collect_messages(verbose) as messages:
+        regions = define_regions(rois, symmetric=symmetric)
+        volume = read_volume(img, field=field, space=space)
+        check_fits_brain(volume)
+        activity = tail * volume.values
+        level = _resolve_threshold(threshold, activity)
+        counted = _keep_clusters(activity, level, min_cluster_size)
+        _check_scale(activity, level, tail)
+        weights = weigh_regions(regions, volume.affine, activity.shape)
+        _check_dropout(volume, weights)
+        table = _judge(volume, counted, weights, measure, cutoff, seed)
+        values = activity.ravel()[weights.voxels]
+        curve = trace_thresholds(weights, values, measure)
+        table["li_weighted"] = _weigh_thresholds(weights, values, curve, measure, seed)
+        _check_threshold_dependence(table, cutoff)
+    in_regions = np.zeros_like(counted)
+    in_regions.flat[weights.voxels] = weights.shares.sum(axis=(0, 1))
+    return Laterality(
+        table=table,
+        curve=curve,
+        volumes={"value": volume.values, "counted": counted, "regions": in_regions},
+        affine=volume.affine,
+        parameters={
+            "method": "map",
+            "threshold": threshold,
+            "level": level,
+            "min_cluster_size": min_cluster_size,
+            "tail": tail,
+            "rois": {region.name: region.parts for region in regions},
+            "symmetric": symmetric,
+            "measure": measure,
+            "cutoff": cutoff,
+            "block": _BLOCK / 1000,
+            "n_resamples": _N_RESAMPLES,
+            "rng": seed,
+        },
+        warnings=messages,
+        simulated=volume.simulated or getattr(img, "simulated", False),
+    )
+
+
+def _resolve_threshold(threshold: float | str, activity: np.ndarray) -> float:
+    if isinstance(threshold, Real) and 0 <= threshold < np.inf:
+        return float(threshold)
+    match = re.fullmatch(r"top ?(\d+(?:\.\d+)?)%?", str(threshold).casefold())
+    if not match or not 0 < float(match[1]) < 100:
+        raise ValueError(
+            'threshold must be a number from 0, or a percentage such as "top10"; got '
+            f"{threshold!r}. For negative activity, pass its size and tail=-1."
+        )
+    note(
+        "A percentage threshold keeps some voxels in any map, even one of noise, so "
+        "the verdicts assume that the map shows real activity."
+    )
+    active = activity[activity > 0]
+    if not active.size:
+        return 0.0
+    # Just below the quantile, so that a map with a flat top keeps it.
+    return float(np.nextafter(np.percentile(active, 100 - float(match[1])), 0))
+
+
+def _keep_clusters(activity: np.ndarray, level: float, min_size: int) -> np.ndarray:
+    above = activity > level
+    labels, _ = ndimage.label(above, ndimage.generate_binary_structure(3, 2))
+    large = np.bincount(labels.ravel()) >= min_size
+    return np.where(above & large[labels], activity, 0)
+
+
+def _check_scale(activity: np.ndarray, level: float, tail: int) -> None:
+    highest, lowest = activity.max(), activity.min()
+    if highest <= level < -lowest:
+        warn(
+            f"Only values of the other sign pass the threshold of {level:.3g}. If "
+            f"those are the activity, pass tail={-tail}."
+        )
+    elif highest <= level:
+        # Even noise would come closer, if the threshold were on the map's scale.
+        (warn if highest < level / 3 else note)(
+            f"No value passes the threshold of {level:.3g}; the highest is "
+            f'{highest:.3g}. If the map does not hold t-values, pass threshold="top10".'
+        )
+
+
+def _check_dropout(volume: Volume, weights: RegionWeights) -> None:
+    values = volume.values.ravel()[weights.voxels]
+    sizes = np.abs(values[values != 0])
+    # In a map that was thresholded before, an empty voxel is a finding and not a gap.
+    if not sizes.size or sizes.min() > 0.05 * sizes.max():
+        return
+    missing = (weights.shares @ (values == 0)) / np.maximum(
+        weights.shares.sum(-1), 1e-9
+    )
+    for name, (left, right) in zip(weights.names, missing, strict=True):
+        if abs(left - right) > 0.25:
+            warn(
+                f"The map has no values in {left:.0%} of {name} on the left and "
+                f"{right:.0%} on the right. A lesion, lost signal or a mask may be "
+                "deciding the index."
+            )
+
+
+def _judge(
+    volume: Volume,
+    counted: np.ndarray,
+    weights: RegionWeights,
+    measure: str,
+    cutoff: float,
+    seed: int,
+) -> pd.DataFrame:
+    strength = counted.ravel()[weights.voxels]
+    amounts = count_activity(strength, measure)
+    points = voxel_centres(weights.voxels, volume.affine, counted.shape)
+    # A cube is drawn together with its mirror image.
+    folded = np.column_stack([np.abs(points[:, 0]), points[:, 1:] + 500])
+    blocks = ((folded + 0.01) // _BLOCK).astype(int) @ [10_000, 100, 1]
+    resampled = [
+        _resample_blocks(shares, amounts, blocks, np.random.default_rng(seed))
+        for shares in weights.shares
+    ]
+    totals = weights.total(amounts)
+    table = tabulate_verdicts(
+        weights,
+        totals,
+        np.stack(resampled, axis=-1),
+        cutoff=cutoff,
+        # A neighbouring region's cluster may lap over the border by part of a voxel.
+        undecided=weights.total(strength > 0).sum(axis=0) < 1,
+    )
+    return table.assign(**locate_peaks(weights, strength, points))
+
+
+def _resample_blocks(
+    shares: np.ndarray,
+    amounts: np.ndarray,
+    blocks: np.ndarray,
+    rng: np.random.Generator,
+) -> np.ndarray:
+    own = shares.any(axis=0)
+    if not own.any():
+        return np.zeros((2, _N_RESAMPLES))
+    numbers = np.unique(blocks[own], return_inverse=True)[1]
+    sums = np.array([np.bincount(numbers, (side * amounts)[own]) for side in shares])
+    return sums @ bootstrap_counts(_N_RESAMPLES, sums.shape[1], rng).T
+
+
+def _weigh_thresholds(
+    weights: RegionWeights,
+    values: np.ndarray,
+    curve: pd.DataFrame,
+    measure: str,
+    seed: int,
+) -> list[float]:
+    """Average bootstrap indices over thresholds, each weighted by its threshold."""
+    means = []
+    for name, shares in zip(weights.names, weights.shares, strict=True):
+        steps = curve[(curve["roi"] == name) & (curve["threshold"] > 0)]
+        enough = steps[["n_left", "n_right"]].to_numpy() >= _WILKE_MIN
+        # The series ends where a side runs out, unless that side never had any.
+        usable = enough.all(axis=1) if enough.all(axis=1).any() else enough.any(axis=1)
+        levels = steps["threshold"].to_numpy()[usable]
+        trimmed = []
+        for level in levels:
+            amounts = count_activity(np.where(values > level, values, 0), measure)
+            left, right = (_draw_totals(side * amounts, seed) for side in shares)
+            pairs = laterality_index(left[:, None], right).ravel()
+            trimmed.append(stats.trim_mean(pairs, 0.25))
+        means.append(float(np.average(trimmed, weights=levels)) if trimmed else np.nan)
+    return means
+
+
+def _draw_totals(amounts: np.ndarray, seed: int) -> np.ndarray:
+    # Sorted, and with one seed, so that a mirrored map gives the opposite index.
+    amounts = np.sort(amounts[amounts > 0])
+    if not amounts.size:
+        return np.zeros(_WILKE_DRAWS)
+    size = int(np.clip(_WILKE_SHARE * amounts.size, _WILKE_MIN, _WILKE_MAX))
+    draws = np.random.default_rng(seed).choice(amounts, (_WILKE_DRAWS, size))
+    return draws.mean(axis=1) * amounts.size
+
+
+def _check_threshold_dependence(table: pd.DataFrame, cutoff: float) -> None:
+    opposed = (table["li"] * table["li_weighted"] < 0) & (
+        table[["li", "li_weighted"]].abs().min(axis=1) >= cutoff
+    )
+    table["certain"] &= ~opposed
+    for name in table["roi"][opposed]:
+        warn(
+            f"The side in {name} depends on the threshold: the threshold-weighted "
+            "index names the other one."
+        )
