@@ -11,6 +11,7 @@ from ._projection import (
 )
 from ._spaces import (
     TEMPLATE_SPACES,
+    attach_montage,
     mni152_to_mni305,
     mni305_to_mni152,
     parse_space,
@@ -24,6 +25,7 @@ __all__ = [
     "Atlas",
     "BrainAxes",
     "Cortex",
+    "attach_montage",
     "load_aal",
     "load_cortex",
     "mni152_to_mni305",

@@ -1,6 +1,7 @@
 """Coordinate spaces. Positions are arrays of shape (n, 3) in metres, RAS."""
 
 import re
+import warnings
 
 import mne
 import numpy as np
@@ -67,3 +68,17 @@ def to_mni152(
         talairach = mne.read_talxfm(subject, subjects_dir, verbose="warning")
         return mni305_to_mni152(apply_trans(talairach, positions))
     return np.full(positions.shape, np.nan)
+
+
+def attach_montage(info: mne.Info, montage: mne.channels.DigMontage) -> None:
+    """Give channels their positions, keeping the montage's frame as MNE-BIDS does."""
+    positions = montage.get_positions()
+    frame = montage.dig[0]["coord_frame"]
+    # MNE moves every montage to the head frame; one already there is left as it is.
+    unmoved = mne.channels.make_dig_montage(positions["ch_pos"], coord_frame="head")
+    info.set_montage(unmoved, on_missing="ignore", verbose="error")
+    # It also makes up fiducials, which mean nothing in another frame.
+    info["dig"][:] = [p for p in info["dig"] if p["kind"] != FIFF.FIFFV_POINT_CARDINAL]
+    placed = [ch for ch in info["chs"] if ch["ch_name"] in positions["ch_pos"]]
+    for entry in (*placed, *info["dig"]):
+        entry["coord_frame"] = frame
