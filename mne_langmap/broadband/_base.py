@@ -1,0 +1,79 @@
+"""What the power change and the index share: their contacts, checks and wording."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..report import Section
+from ..results import Result
+from ..runtime import count, join_names
+from ._spectrogram import LINE_GUARD
+
+ALPHA = 0.05
+CAUTION = (
+    "A rise shows that cortex takes part in the task, not that it is needed for it. "
+    "A contact without one is not thereby safe to remove."
+)
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class ContactResult(Result):
+    """A result with one signal per row of ``sites``."""
+
+    sites: pd.DataFrame
+    channels: pd.DataFrame
+    trials: pd.DataFrame
+
+    def _tell(self, finding: str, active: list[str], untested: np.ndarray) -> str:
+        """Say at which contacts, the strongest first, the finding holds."""
+        n_tested = int((~untested).sum())
+        if not n_tested:
+            return "Could not tell: no contact has a signal in the band."
+        contacts = count(n_tested, "contact")
+        if not active:
+            return f"{finding} at none of {contacts}."
+        return f"{finding} at {len(active)} of {contacts}: {join_names(active)}."
+
+    def _name_columns(self) -> pd.DataFrame:
+        """Return the report table's first columns, leaving out those that are empty."""
+        table = pd.DataFrame(
+            {
+                "Contact": self.sites["channel"],
+                "Region": self.sites["region"],
+                "Caution": self.sites["fault"].mask(self.sites["fault"] == ""),
+            }
+        )
+        return table.dropna(axis="columns", how="all")
+
+    def _add_checks(self, section: Section) -> None:
+        dropped = self.trials.loc[self.trials["dropped"] != "", "dropped"]
+        reasons = join_names(f"{n} {why}" for why, n in dropped.value_counts().items())
+        noted = self.channels[self.channels["reason"] != ""]
+        section.checks(
+            f"Used {self.parameters['n_trials']} of {count(len(self.trials), 'trial')}"
+            + (f"; dropped: {reasons}." if reasons else "."),
+            table=noted[["channel", "used", "reason"]].rename(columns=str.capitalize),
+        )
+
+    def _describe_spectra(self, taper: str, step: str) -> str:
+        p = self.parameters
+        mains = join_names(f"{line:g}" for line in p["line_freqs"])
+        return (
+            f"{count(p['n_trials'], 'trial')} were sampled at {p['sfreq']:g} Hz. "
+            f"Reference: {p['reference_description']}. "
+            f"{'Log power' if p['log_power'] else 'Power'} was taken from detrended "
+            f"{taper} windows of 250 ms every {step}, at {p['n_freqs']} frequencies in "
+            f"{p['band'][0]:g}–{p['band'][1]:g} Hz that lie more than {LINE_GUARD:g} Hz "
+            f"from the harmonics of {mains} Hz."
+        )
+
+
+def in_ms(span: tuple[float, float]) -> str:
+    """Write a span for a sentence."""
+    return f"{1000 * span[0]:g} to {1000 * span[1]:g} ms".replace("-", "−")
+
+
+def format_p(p: float) -> str:
+    """Write a p-value for a table."""
+    return "–" if np.isnan(p) else "< 0.001" if p < 0.001 else f"{p:.3f}"

@@ -1,0 +1,130 @@
+"""Read an fMRI image, and average it in a sphere around each contact."""
+
+import zlib
+from typing import Any
+
+import nibabel
+import numpy as np
+import pandas as pd
+from mne.transforms import apply_trans
+
+from ..anatomy import TEMPLATE_SPACES, mni152_to_mni305
+from ..runtime import check_option, check_readable, warn
+
+#: A subdural contact has about half of its sphere outside the brain.
+LEAST_COVERAGE = 0.25
+
+_MOST_VOXELS = 512**3
+_METRES = {"meter": 1.0, "micron": 1e-6}
+_SCANNER_CODE, _TEMPLATE_CODES = 1, (3, 4)
+
+
+def read_image(img: Any) -> tuple[nibabel.spatialimages.SpatialImage, np.ndarray]:
+    """Return an oriented image of one volume, and that volume."""
+    unreadable = (nibabel.filebasedimages.ImageFileError, EOFError, zlib.error)
+    try:
+        if isinstance(img, str) or hasattr(img, "__fspath__"):
+            img = nibabel.load(check_readable(img))
+            if not isinstance(img, nibabel.spatialimages.SpatialImage):
+                raise ValueError("The BOLD image must be a volume, not a surface.")
+        _check_image(img)
+        return img, np.asarray(img.dataobj, np.float32).reshape(img.shape[:3])
+    except unreadable as error:
+        raise ValueError(f"Cannot read the BOLD image: {error}. Give NIfTI.") from None
+
+
+def _check_image(img: Any) -> None:
+    if not isinstance(img, nibabel.spatialimages.SpatialImage):
+        raise TypeError(
+            f"img must be a nibabel image or its path; got {type(img).__name__}."
+        )
+    if len(img.shape) < 3 or np.prod(img.shape[3:]) > 1:
+        raise ValueError(
+            f"The BOLD image must be one 3-D volume; its shape is {img.shape}. Give a "
+            "map of percent signal change, not the time series."
+        )
+    if np.prod(img.shape, dtype=float) > _MOST_VOXELS:
+        raise ValueError(
+            f"The BOLD image, {img.shape}, passes 512³ voxels. Resample it."
+        )
+    if img.affine is None or _space_code(img) == 0 or not np.linalg.det(img.affine):
+        raise ValueError(
+            "The BOLD image does not say how it is oriented, so left and right could "
+            "be swapped. Save it with an sform or a qform."
+        )
+
+
+def _space_code(img: Any) -> int | None:
+    if not isinstance(img, nibabel.Nifti1Pair):
+        return None
+    return int(img.header["sform_code"]) or int(img.header["qform_code"])
+
+
+def choose_space(img: Any, space: str | None, electrode_space: str) -> str:
+    """Return the image's space: as the user says, or the only one that is plausible."""
+    check_option("space", space, [*TEMPLATE_SPACES, "electrodes", None])
+    if space is not None:
+        return space
+    code = _space_code(img)
+    if electrode_space in TEMPLATE_SPACES:
+        if code == _SCANNER_CODE:
+            warn(
+                "The BOLD image's header says scanner space, but it was read as MNI152 "
+                "because the contacts are on the template. If it was not normalised, "
+                "the result is wrong. If it was, say so with space='mni152'."
+            )
+        return "mni152"
+    if electrode_space == "scanner" and code not in _TEMPLATE_CODES:
+        return "electrodes"
+    raise ValueError(
+        f"The contacts are in {electrode_space} space, and the BOLD image may be in "
+        "another. Give space='electrodes' if the two share their coordinates, or "
+        "space='mni152' if the image is normalised (--bold-space on the command line)."
+    )
+
+
+def positions_in(space: str, sites: pd.DataFrame) -> np.ndarray:
+    """Return the sites' positions in the image's space."""
+    columns = ["x", "y", "z"] if space == "electrodes" else ["mni_x", "mni_y", "mni_z"]
+    positions = sites[columns].to_numpy(float)
+    if np.isnan(positions).all():
+        raise ValueError(
+            f"No contact has a position in the image's space ({space}). Pass "
+            "electrodes, with their space, to compute_power_change."
+        )
+    return mni152_to_mni305(positions) if space == "mni305" else positions
+
+
+def sample_spheres(
+    img: Any, volume: np.ndarray, positions: np.ndarray, radius: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the mean in each sphere, and the share of the sphere that has values.
+
+    The same lattice of points is looked up in every sphere, so a voxel counts by how
+    much of it is inside, whatever the voxels' size and order.
+    """
+    unit = img.header.get_xyzt_units()[0] if _space_code(img) else "mm"
+    to_voxels = np.linalg.inv(np.diag([_METRES.get(unit, 1e-3)] * 3 + [1]) @ img.affine)
+    offsets = apply_trans(to_voxels, radius * _unit_ball(), move=False)
+    means, coverage = np.full(len(positions), np.nan), np.zeros(len(positions))
+    centres = apply_trans(to_voxels, positions)
+    for row in np.flatnonzero(_is_inside(centres, volume.shape)):
+        points = centres[row] + offsets
+        voxels = np.floor(points[_is_inside(points, volume.shape)] + 0.5).astype(int)
+        values = volume[tuple(voxels.T)]
+        values = values[np.isfinite(values)]
+        coverage[row] = len(values) / len(points)
+        if coverage[row] >= LEAST_COVERAGE:
+            means[row] = values.mean(dtype=float)
+    return means, coverage
+
+
+def _is_inside(points: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    return ((points >= -0.5) & (points < np.array(shape) - 0.5)).all(axis=1)
+
+
+def _unit_ball() -> np.ndarray:
+    # An irrational spacing keeps points off voxels' faces, where the axes' direction
+    # would decide to which voxel they belong.
+    points = (np.mgrid[-13:13, -13:13, -13:13].reshape(3, -1).T + 0.5) / (4 * np.pi)
+    return points[(points**2).sum(axis=1) <= 1]
