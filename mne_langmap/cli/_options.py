@@ -2,7 +2,7 @@
 
 import argparse
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     import mne
@@ -45,6 +45,43 @@ def add_recording_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_trial_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options that ``load_runs`` reads, and the choice of contacts."""
+    parser.add_argument(
+        "--trials",
+        type=Path,
+        action="extend",
+        nargs="+",
+        metavar="FILE",
+        help="table of trials, one per recording (default: the recording's events)",
+    )
+    parser.add_argument(
+        "--event",
+        action="append",
+        metavar="[COLUMN=]LABEL",
+        help="an event that marks stimulus_onset, or another column; may be repeated",
+    )
+    parser.add_argument(
+        "--reference",
+        type=lambda word: None if word.lower() == "none" else word,
+        default="average",
+        help="average (default), bipolar, laplacian or none",
+    )
+    parser.add_argument(
+        "--reference-exclude",
+        nargs="+",
+        default=[],
+        metavar="CHANNEL",
+        help="contacts to map, but to keep out of the average",
+    )
+    parser.add_argument(
+        "--picks",
+        nargs="+",
+        metavar="CHANNEL",
+        help="the contacts, by name or type (default: those recognised)",
+    )
+
+
 def add_anatomy_options(parser: argparse.ArgumentParser) -> None:
     """Add the options that ``load_electrodes`` reads."""
     parser.add_argument(
@@ -71,6 +108,40 @@ def load_recording(path: Path, args: argparse.Namespace) -> "mne.io.BaseRaw":
     named = match_names(args.bad, recording.ch_names, what="--bad")
     recording.info["bads"] = list(dict.fromkeys([*recording.info["bads"], *named]))
     return recording
+
+
+def load_runs(
+    paths: list[Path], args: argparse.Namespace
+) -> tuple[list[Any], list[Any]]:
+    """Open the runs of a task, each with its trials."""
+    import mne
+
+    from ..trials import EVENTS, find_naming_trials
+
+    tables = args.trials or [None] * len(paths)
+    if len(tables) != len(paths):
+        raise ValueError(
+            f"--trials needs a table per recording; got {len(tables)} for {len(paths)}."
+        )
+    if len({path.resolve() for path in paths}) < len(paths):
+        raise ValueError("A recording is given twice, and would count twice.")
+    event_id: dict[str, list[str]] = {}
+    for word in args.event or []:
+        column, _, label = word.partition("=")
+        if column not in EVENTS:
+            column, label = "stimulus_onset", word
+        event_id.setdefault(column, []).append(label)
+    runs = [load_recording(path, args) for path in paths]
+    if any(isinstance(run, mne.Evoked) for run in runs):
+        raise ValueError(
+            "The file holds an average. This analysis needs single trials."
+        )
+    return runs, [
+        find_naming_trials(run, event_id or None, table=table)
+        if isinstance(run, mne.io.BaseRaw)
+        else table
+        for run, table in zip(runs, tables, strict=True)
+    ]
 
 
 def load_electrodes(

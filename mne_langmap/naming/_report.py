@@ -1,0 +1,231 @@
+"""The report section of a naming map."""
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from ..report import Section
+from ..runtime import count, join_names
+from ._brain import view_brain
+from ._labels import EVENT_LABELS, band_label, span_label, spoken
+from ._measure import N_BOOTSTRAP, SPIKE_SD
+
+if TYPE_CHECKING:
+    from ._result import NamingMap
+
+
+def fill_section(result: "NamingMap", section: Section) -> None:
+    """Write the section."""
+    band, _ = result._band(None)
+    ranked = result.rank_contacts(band)
+    section.finding(*_qualifications(result, band, ranked))
+    placed = result.sites.loc[result.sites["mni_x"].notna(), "channel"]
+    if ranked.loc[ranked["channel"].isin(placed), "change"].notna().any():
+        _add_brains(result, section, band)
+    section.figure(
+        "Contacts over time",
+        result.plot("raster"),
+        "Each row is a channel. A black line marks an activation: a significant change "
+        "that goes the band's way for three cycles. Grey was not measured.",
+    )
+    section.figure(
+        "Time courses of the strongest channels",
+        result.plot("courses"),
+        "Mean over trials with its 95% interval at each time. A red bar marks an "
+        "activation; a channel without one showed none.",
+    )
+    section.figure(
+        "Time and frequency at the strongest channels",
+        result.plot("spectrograms"),
+        "Not tested. A response of cortex is usually a broad rise above 60 Hz with a "
+        "fall below 30 Hz; a brief stripe through all frequencies suggests an artefact.",
+    )
+    _add_tables(result, section, band, ranked)
+    section.checks(*_checks(result), table=_doubtful_channels(result))
+    section.methods(*_methods(result))
+
+
+def _qualifications(result: "NamingMap", band: str, ranked: pd.DataFrame) -> list[str]:
+    lines = []
+    active = ranked[ranked["significant"]]
+    if len(regions := active["region"].value_counts()):
+        listed = join_names(f"{region} ({n})" for region, n in regions.items())
+        lines.append(f"Active channels lie in {listed}, by the template's atlas.")
+    others = [
+        f"{spoken(name)} {_band_count(result, name)}"
+        for name in result.parameters["bands"]
+        if name != band
+    ]
+    if others:
+        lines.append(f"In the other bands: {'; '.join(others)}.")
+    doubtful = active.merge(result.sites[result.sites["fault"] != ""], on="channel")
+    if len(doubtful):
+        lines.append(
+            f"Active, but with a doubtful signal: {join_names(doubtful['channel'])}."
+        )
+    channels = result.channels
+    if len(unknown := channels[channels["is_contact"] & ~channels["used"]]):
+        lines.append(
+            f"Not mapped, so nothing is known of them: {join_names(unknown['channel'])}."
+        )
+    if result.parameters["correction"] == "fdr":
+        lines.append(
+            "Each channel was tested on its own, so among many a weak, brief activation "
+            "may be chance."
+        )
+    lines.append(
+        "Activation shows that a site takes part in the task, not that it is essential. "
+        "Its absence does not show that a site is safe to remove."
+    )
+    return lines
+
+
+def _band_count(result: "NamingMap", band: str) -> str:
+    ranked = result.rank_contacts(band)
+    if ranked["change"].isna().all():
+        return "could not be measured"
+    verb = "rose" if result.parameters["directions"][band] == "rise" else "fell"
+    n = ranked["significant"].sum()
+    return f"{verb} at {count(n, 'channel') if n else 'none'}"
+
+
+def _add_brains(result: "NamingMap", section: Section, band: str) -> None:
+    section.figure(
+        "Contacts on the template brain",
+        result.plot("brain"),
+        "Large dots are active, coloured by their strongest period; small white ones are "
+        "not. Deep and medial contacts show through. This is a template, not the "
+        "patient's own anatomy.",
+    )
+    section.figure(
+        "Activation on the cortex",
+        result.plot("surface"),
+        "The same values, spread to cortex within 10 mm of a contact. Grey cortex was "
+        "not sampled. Spreading adds no evidence.",
+    )
+    section.view(
+        "Interactive brain", view_brain(result, band), "Drag to turn, scroll to zoom."
+    )
+
+
+def _add_tables(
+    result: "NamingMap", section: Section, band: str, ranked: pd.DataFrame
+) -> None:
+    periods = result.parameters["periods"]
+    defined = "; ".join(
+        f"{spoken(name)}, {span_label(start, stop)} from the {EVENT_LABELS[event]}"
+        for name, (event, start, stop) in periods.items()
+    )
+    table = pd.DataFrame({"Channel": ranked["channel"]})
+    if ranked["region"].notna().any():
+        table["Region"] = ranked["region"]
+    table["Active"] = (
+        ranked["significant"].astype(object).where(ranked["change"].notna())
+    )
+    table["Strongest period"] = ranked["period"].map(spoken)
+    table["Change, % (95% interval)"] = _estimates(ranked)
+    table["Onset, ms"] = (1000 * ranked["onset_latency"]).round()
+    table["Peak, ms"] = (1000 * ranked["peak_latency"]).round()
+    if len(periods) > 1:
+        table["Mean of periods, %"] = ranked["mean_change"].round().add(0.0)
+    section.table(
+        f"Table: {band_label(band, result.parameters)}",
+        table,
+        f"Periods: {defined}. Onset and peak count from the period's event.",
+        marked=ranked["significant"],
+    )
+    rows = result.to_data_frame()
+    if len(rows) > len(ranked):
+        mark = rows["significant"].map({True: " ●", False: ""})
+        rows["cell"] = (_estimates(rows) + mark).where(rows["change"].notna())
+        order = [(c, b) for c in ranked["channel"] for b in result.parameters["bands"]]
+        wide = rows.pivot(index=["channel", "band"], columns="period", values="cell")
+        wide = wide.loc[order, list(periods)].reset_index()
+        wide["band"] = wide["band"].map(spoken)
+        section.table(
+            "Table: every band and period",
+            wide.rename(columns=lambda name: spoken(name).capitalize()),
+            "Change in percent, with its 95% interval. ● marks an activation.",
+            marked=rows.groupby(["channel", "band"])["significant"].any().loc[order],
+        )
+
+
+def _estimates(rows: pd.DataFrame) -> pd.Series:
+    texts = [
+        f"{row.change:+z.0f} ({row.ci_low:+z.0f} to {row.ci_high:+z.0f})".replace(
+            "-", "−"
+        )
+        for row in rows.itertuples()
+    ]
+    return pd.Series(texts, rows.index).where(rows["change"].notna())
+
+
+def _checks(result: "NamingMap") -> list[str]:
+    dropped = result.trials["dropped"]
+    reasons = [f"{n} {why}" for why, n in dropped[dropped != ""].value_counts().items()]
+    contacts = result.channels[result.channels["is_contact"]]
+    lines = [
+        f"{result.parameters['n_trials']} of {count(len(dropped), 'trial')} were used."
+        + f" Dropped: {join_names(reasons)}." * bool(reasons),
+        f"{len(contacts)} of {count(len(result.channels), 'recorded channel')} were taken "
+        f"as contacts, and {contacts['used'].sum()} of those were used.",
+    ]
+    if result.parameters["mask_spikes"]:
+        shares = result.sites["masked_share"]
+        lines.append(
+            f"The spike mask left out {shares.min():.1%} to {shares.max():.1%} of a "
+            "channel's bins. It takes about 3% from a signal with no spikes."
+        )
+    return lines
+
+
+def _doubtful_channels(result: "NamingMap") -> pd.DataFrame:
+    channels = result.channels[result.channels["reason"] != ""]
+    names = channels.groupby(["reason", "used"])["channel"].agg(", ".join).reset_index()
+    return names[["channel", "reason", "used"]].set_axis(
+        ["Channels", "Reason", "Mapped"], axis=1
+    )
+
+
+def _methods(result: "NamingMap") -> list[str]:
+    used = result.parameters
+    task = "" if used["task"] == "unspecified" else f" of {used['task']} naming"
+    reference = used["reference_description"]
+    if excluded := used.get("reference_exclude"):
+        reference += f", without {join_names(excluded)}"
+    transform = "taken from the time-frequency transform that was given"
+    if used["min_cycles"] is not None:
+        floor = f", and at least {used['min_cycles']:g} cycles" * bool(
+            used["min_cycles"]
+        )
+        transform = f"measured with Morlet wavelets (σ = 16 ms{floor})"
+    bands = join_names((band_label(name, used) for name in used["bands"]), 32)
+    masking = "Spikes were not masked."
+    if used["mask_spikes"]:
+        masking = (
+            f"Where a trial's 30–85 Hz amplitude exceeded the mean over trials by "
+            f"{SPIKE_SD:g} SD, that bin was left out of every band."
+        )
+    correction = {
+        "fdr": "the false discovery rate held at 5% over the bins around each event",
+        "max": "the family-wise error held at 5% over all channels, bands and bins",
+    }[used["correction"]]
+    paragraphs = [
+        f"{count(used['n_trials'], 'trial')}{task} from {count(used['n_runs'], 'run')} "
+        f"were analysed. Signals were {reference}. Amplitude in {bands} was {transform}, "
+        f"every {used['step'] * 1000:.3g} ms. {masking} Each trial's baseline "
+        f"({span_label(*used['baseline'])} from the stimulus onset) was subtracted, and "
+        "the difference given in percent of the mean baseline.",
+        f"Each bin had a two-sided sign-flip test ({used['n_permutations']:,} flips, seed "
+        f"{used['rng']}), with {correction}. A significant change counted as activation "
+        "if it went the band's way for more than three cycles. Intervals come from "
+        f"{N_BOOTSTRAP:,} resamples of the trials, and are not corrected. The method "
+        "follows Sonoda et al. (Brain, 2022).",
+    ]
+    if result.sites["region"].notna().any():
+        paragraphs.append(
+            f"Positions were given in {used['space']} space. Each channel took the "
+            f"nearest {used['atlas']} region of its hemisphere within 5 mm, a bipolar "
+            "pair from its midpoint."
+        )
+    return paragraphs
