@@ -20,7 +20,12 @@ def percentile_interval(
 
     A percentile interval from few items is too narrow. Given their number ``n``, the
     percentiles widen as Student's t does (Hesterberg's expanded interval).
+    One item has no interval.
     """
+    if n is not None and n < 2:
+        return np.full(resamples.shape[:-1], np.nan), np.full(
+            resamples.shape[:-1], np.nan
+        )
     tail = 0.025 if n is None else ndtr(np.sqrt(n / (n - 1)) * stdtrit(n - 1, 0.025))
     ordered = np.sort(resamples, axis=-1)  # NaN sorts last; far quicker than quantile
     last = np.maximum((~np.isnan(ordered)).sum(axis=-1, keepdims=True) - 1, 0)

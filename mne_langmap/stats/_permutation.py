@@ -18,8 +18,10 @@ def sign_flip_scores(
     all flips are one product, and the score ranks them exactly as t does:
     ``t = score * sqrt((n - 1) / (n - score**2))``. Missing values must be zero.
     """
-    norm = np.sqrt(np.einsum("ij,ij->j", differences, differences))
-    scaled = differences / np.where(norm > 0, norm, 1)
+    # In single precision the square of a power in SI units can underflow.
+    norm = np.sqrt(np.einsum("ij,ij->j", differences, differences, dtype=float))
+    precision = np.result_type(differences, np.float32)
+    scaled = differences / np.where(norm > 0, norm, 1).astype(precision)
     return scaled.sum(axis=0), signs @ scaled
 
 
@@ -27,15 +29,17 @@ def permutation_p(observed: np.ndarray, null: np.ndarray) -> np.ndarray:
     """Return the share of the null that reaches each score, the observed one included.
 
     ``null`` is (n_flips, n_tests) for a test each, or (n_flips,) for maxima that all
-    the tests share.
+    the tests share. A NaN score has no p-value; a NaN in the null reaches any score.
     """
     # A flip that equals the data must count, whatever the order of summation.
-    bar = observed - 1e-5 * np.abs(observed)
+    bar = observed * (1 - 1e-5 * np.sign(observed))
     if null.ndim == 1:
-        reached = len(null) - np.searchsorted(np.sort(null), bar)
+        below = np.searchsorted(np.sort(null), bar)
     else:
-        reached = (null >= bar).sum(axis=0, dtype=np.int32)
-    return (reached + 1) / (len(null) + 1)
+        below = (null < bar).sum(axis=0, dtype=np.int32)
+    return np.where(
+        np.isnan(observed), np.nan, (len(null) - below + 1) / (len(null) + 1)
+    )
 
 
 def fdr_correct(p: np.ndarray) -> np.ndarray:
