@@ -20,7 +20,8 @@ def check_option(name: str, value: Any, options: Iterable[Any]) -> None:
 
 def check_count(name: str, value: Any, low: int, high: int) -> int:
     """Return a whole number that lies within its stated limits."""
-    if not isinstance(value, Integral) or not low <= int(value) <= high:
+    whole = isinstance(value, Integral) and not isinstance(value, bool)
+    if not whole or not low <= value <= high:
         raise ValueError(
             f"{name} must be a whole number from {low:,} to {high:,}; got {value!r}."
         )

@@ -9,6 +9,9 @@ from typing import TypeAlias
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
+# Few enough that a scratch name is legal wherever the final name is.
+_KEPT_CHARACTERS = 50
+
 
 def check_readable(fname: PathLike) -> Path:
     """Return the path of a file or folder that exists."""
@@ -30,6 +33,10 @@ def check_writable(fname: PathLike, *, overwrite: bool) -> Path:
         )
     if not path.parent.is_dir():
         raise FileNotFoundError(f"The folder {path.parent} does not exist. Create it.")
+    if not os.access(path.parent, os.W_OK):
+        raise PermissionError(
+            f"The folder {path.parent} is not writable. Choose another."
+        )
     return path
 
 
@@ -38,9 +45,11 @@ def atomic_path(fname: PathLike, *, overwrite: bool) -> Iterator[Path]:
     """Yield a scratch path that replaces ``fname`` only if the block succeeds."""
     path = check_writable(fname, overwrite=overwrite)
     # The name keeps its ending, from which many writers take the format.
-    scratch = path.with_name(f".partial-{uuid.uuid4().hex[:8]}-{path.name}")
+    ending = path.name[-_KEPT_CHARACTERS:]
+    scratch = path.with_name(f".partial-{uuid.uuid4().hex[:8]}-{ending}")
     try:
         yield scratch
-        scratch.replace(path)
+        # Another run may have written the file in the meantime.
+        scratch.replace(check_writable(path, overwrite=overwrite))
     finally:
         scratch.unlink(missing_ok=True)

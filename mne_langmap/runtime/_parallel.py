@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import nullcontext
+from numbers import Integral
 from typing import Literal, TypeVar
 
 import joblib
@@ -44,7 +45,7 @@ def parallel_map(
     Threads suit NumPy work, which releases the GIL and shares its arrays. Messages
     are not collected from workers: return what there is to say.
     """
-    if n_jobs is not None and (not isinstance(n_jobs, int) or n_jobs == 0):
+    if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
         raise ValueError(f"n_jobs must be None, -1 or a count; got {n_jobs!r}.")
     pool = joblib.Parallel(n_jobs=n_jobs, prefer=prefer, return_as="generator")
     # Each worker would otherwise start a BLAS thread for every core.
