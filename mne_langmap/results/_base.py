@@ -10,7 +10,8 @@ import pandas as pd
 import mne_langmap
 
 from ..runtime import PathLike
-from ._format import Record, read_record, write_record
+from ._codec import Record
+from ._format import read_record, write_record
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -6,32 +6,33 @@ because it needs PyTables for a DataFrame.
 
 import json
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import h5py
 import numpy as np
-import pandas as pd
 
 from ..runtime import PathLike, atomic_path, check_readable
+from ._codec import Record, decode, encode
 
 FORMAT_NAME = "mne-langmap result"
 FORMAT_VERSION = 1
 
-
-class Record(NamedTuple):
-    """A result as plain data: its class's name and its fields."""
-
-    kind: str
-    values: dict[str, Any]
+# From this layout on, HDF5 keeps checksums of its own structures too.
+_HDF5_LAYOUT = ("v110", "v110")
+_SIGNS_OF_DAMAGE = (OSError, KeyError, TypeError, RuntimeError, json.JSONDecodeError)
 
 
 def write_record(fname: PathLike, record: Record, *, overwrite: bool) -> None:
     """Write a record, whole or not at all."""
-    with atomic_path(fname, overwrite=overwrite) as path, h5py.File(path, "w") as file:
-        file.attrs["format"] = FORMAT_NAME
+    with (
+        atomic_path(fname, overwrite=overwrite) as path,
+        h5py.File(path, "w", libver=_HDF5_LAYOUT) as file,
+    ):
+        file.attrs["format"] = np.bytes_(FORMAT_NAME)
         file.attrs["format_version"] = FORMAT_VERSION
-        tree = json.dumps(_encode(record, file.create_group("arrays")))
-        _store(file, "tree", np.frombuffer(tree.encode(), np.uint8))
+        arrays = file.create_group("arrays")
+        tree = encode(record, lambda array: _store(arrays, str(len(arrays)), array))
+        _store(file, "tree", np.frombuffer(json.dumps(tree).encode(), np.uint8))
 
 
 def read_record(fname: PathLike, build: Callable[[Record], Any]) -> Any:
@@ -39,7 +40,7 @@ def read_record(fname: PathLike, build: Callable[[Record], Any]) -> Any:
     path = check_readable(fname)
     try:
         with h5py.File(path, "r") as file:
-            if str(file.attrs.get("format")) != FORMAT_NAME:
+            if not np.array_equal(file.attrs.get("format"), np.bytes_(FORMAT_NAME)):
                 raise ValueError(f"{path} is HDF5, but not a result of mne-langmap.")
             if (version := file.attrs["format_version"]) > FORMAT_VERSION:
                 raise ValueError(
@@ -47,85 +48,18 @@ def read_record(fname: PathLike, build: Callable[[Record], Any]) -> Any:
                     f"to {FORMAT_VERSION}. Upgrade mne-langmap."
                 )
             tree = json.loads(file["tree"][()].tobytes())
-            return _decode(tree, file["arrays"], build)
-    except (OSError, KeyError, TypeError, json.JSONDecodeError) as error:
+            return decode(
+                tree, lambda name: np.asarray(file["arrays"][name][()]), build
+            )
+    except PermissionError:
+        raise
+    except _SIGNS_OF_DAMAGE as error:
         raise ValueError(
             f"{path} is not a result of mne-langmap, or it is damaged ({error})."
         ) from error
 
 
-def _store(group: h5py.Group, name: str, array: np.ndarray) -> None:
+def _store(group: h5py.Group, name: str, array: np.ndarray) -> str:
     # The checksum turns silent damage into an error.
     group.create_dataset(name, data=array, fletcher32=array.ndim > 0 and array.size > 0)
-
-
-def _encode(value: Any, arrays: h5py.Group) -> Any:
-    def encode_all(values: Any) -> list[Any]:
-        return [_encode(item, arrays) for item in values]
-
-    if hasattr(value, "_to_record"):
-        value = value._to_record()
-    if isinstance(value, np.generic):
-        value = value.item()
-    if value is None or value is pd.NA:
-        return None
-    if isinstance(value, str | bool | int | float):
-        return value
-    if isinstance(value, Record):
-        return {"result": [value.kind, _encode(value.values, arrays)]}
-    if isinstance(value, list):
-        return encode_all(value)
-    if isinstance(value, tuple):
-        return {"tuple": encode_all(value)}
-    if isinstance(value, dict):
-        return {"dict": [encode_all(pair) for pair in value.items()]}
-    if isinstance(value, np.ndarray) and value.dtype.kind in "biufc":
-        name = str(len(arrays))
-        _store(arrays, name, value)
-        return {"array": name}
-    if isinstance(value, np.ndarray) and value.dtype.kind in "OU":
-        return {"objects": [value.dtype.kind, value.shape, encode_all(value.flat)]}
-    if isinstance(value, pd.DataFrame):
-        columns = [
-            [name, str(column.dtype), column.to_numpy()]
-            for name, column in value.items()
-        ]
-        return {
-            "table": encode_all([value.index.name, value.index.to_numpy(), columns])
-        }
-    raise TypeError(f"A result cannot save a {type(value).__name__}.")
-
-
-def _decode(node: Any, arrays: h5py.Group, build: Callable[[Record], Any]) -> Any:
-    if isinstance(node, list):
-        return [_decode(item, arrays, build) for item in node]
-    if not isinstance(node, dict):
-        return node
-    ((tag, content),) = node.items()
-    content = _decode(content, arrays, build)
-    decoders: dict[str, Callable[[], Any]] = {
-        "result": lambda: build(Record(*content)),
-        "tuple": lambda: tuple(content),
-        "dict": lambda: dict(content),
-        "array": lambda: np.asarray(arrays[content][()]),
-        "objects": lambda: _object_array(*content),
-        "table": lambda: _table(*content),
-    }
-    return decoders[tag]()
-
-
-def _object_array(kind: str, shape: list[int], items: list[Any]) -> np.ndarray:
-    return np.fromiter(items, object, len(items)).astype(kind).reshape(shape)
-
-
-def _table(index_name: Any, index: np.ndarray, columns: list[Any]) -> pd.DataFrame:
-    table = pd.DataFrame(
-        {name: _column(values, dtype) for name, dtype, values in columns},
-        index=pd.RangeIndex(len(index)),
-    )
-    return table.set_axis(pd.Index(index, name=index_name))
-
-
-def _column(values: np.ndarray, dtype: str) -> pd.Series:
-    # pandas 2 has no "str" dtype, and would turn a missing value into "nan".
-    return pd.Series(values, dtype=None if dtype == "str" and len(values) else dtype)
+    return name
