@@ -2,6 +2,7 @@
 
 from ._columns import LENGTH_UNITS, TIME_UNITS, Column
 from ._read import TableLike, read_table
+from ._text import decode_text
 from ._write import write_table
 
 __all__ = [
@@ -9,6 +10,7 @@ __all__ = [
     "TIME_UNITS",
     "Column",
     "TableLike",
+    "decode_text",
     "read_table",
     "write_table",
 ]

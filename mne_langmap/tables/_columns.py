@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -13,9 +14,11 @@ import pandas as pd
 TIME_UNITS = {
     "s": 1.0,
     "sec": 1.0,
+    "secs": 1.0,
     "seconds": 1.0,
     "ms": 1e-3,
     "msec": 1e-3,
+    "milliseconds": 1e-3,
     "us": 1e-6,
 }
 LENGTH_UNITS = {"m": 1.0, "cm": 1e-2, "mm": 1e-3}
@@ -46,6 +49,13 @@ class Column:
 
     def find(self, headers: Sequence[Any]) -> tuple[int, str | None] | None:
         """Return the position of this column's header and the unit that it states."""
+        matches = self.matches(headers)
+        if len(matches) > 1:
+            raise ValueError(f"Two columns are called {self.name!r}. Keep one of them.")
+        return matches[0] if matches else None
+
+    def matches(self, headers: Sequence[Any]) -> list[tuple[int, str | None]]:
+        """List the headers that bear the first of this column's names to be found."""
         for name in (self.name, *self.aliases):
             matches = [
                 (position, unit)
@@ -53,11 +63,9 @@ class Column:
                 for stem, unit in self._readings(str(header))
                 if stem == _simplify(name)
             ]
-            if len(matches) > 1:
-                raise ValueError(f"Two columns are called {name!r}. Keep one of them.")
             if matches:
-                return matches[0]
-        return None
+                return matches
+        return []
 
     def _readings(self, header: str) -> set[tuple[str, str | None]]:
         readings: set[tuple[str, str | None]] = {(_simplify(header), None)}
@@ -106,7 +114,7 @@ def parse_numbers(cells: pd.Series, name: str) -> pd.Series:
         if (text := _text(cell)) is not None
     }
     for row, text in texts.items():
-        if not _NUMBER.fullmatch(text):
+        if not _NUMBER.fullmatch(text) or math.isinf(float(text.replace(",", "."))):
             raise ValueError(
                 f"Column {name!r}, row {row}: {text!r} is not a number. Write plain "
                 "numbers without units or thousands separators, or leave it empty."
@@ -114,9 +122,11 @@ def parse_numbers(cells: pd.Series, name: str) -> pd.Series:
     commas = {row: text for row, text in texts.items() if "," in text}
     if commas and (
         any("." in text for text in texts.values())
-        or (all(_COULD_BE_THOUSANDS.fullmatch(text) for text in commas.values())
-        # Semicolons are how spreadsheets set decimal commas apart.
-        and cells.attrs.get("delimiter") != ";")
+        or (
+            all(_COULD_BE_THOUSANDS.fullmatch(text) for text in commas.values())
+            # Semicolons are how spreadsheets set decimal commas apart.
+            and cells.attrs.get("delimiter") != ";"
+        )
     ):
         row, text = next(iter(commas.items()))
         raise ValueError(
@@ -129,14 +139,22 @@ def parse_numbers(cells: pd.Series, name: str) -> pd.Series:
 
 def guess_column(cells: pd.Series) -> pd.Series:
     """Read a column that nobody described: as numbers if all are, else as text."""
-    try:
-        return parse_numbers(cells, "")
-    except ValueError:
-        return Column("", "text").convert(cells, None)
+    texts = Column("", "text").convert(cells, None)
+    # Leading zeros mark a label, such as patient 007.
+    if not any(re.fullmatch(r"0\d+", text or "") for text in texts):
+        with suppress(ValueError):
+            return parse_numbers(cells, "")
+    return texts
+
+
+def index_to_columns(table: pd.DataFrame) -> pd.DataFrame:
+    """Turn a named index into columns, as it holds data; drop any other."""
+    named = [name for name in table.index.names if name not in (None, *table.columns)]
+    return (table.reset_index(named) if named else table).reset_index(drop=True)
 
 
 def _text(cell: Any) -> str | None:
-    if cell is None or cell is pd.NA:
+    if cell is None or cell is pd.NA or cell is pd.NaT:
         return None
     if isinstance(cell, float) and math.isfinite(cell) and cell.is_integer():
         cell = int(cell)

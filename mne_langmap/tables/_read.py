@@ -1,9 +1,10 @@
 """The one reader for trials, electrodes and every other table."""
 
-import codecs
 import csv
 import io
+import re
 import zipfile
+import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -11,19 +12,16 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from ..runtime import PathLike, check_readable, join_names, warn
-from ._columns import Column, guess_column
+from ._columns import Column, guess_column, index_to_columns
+from ._text import decode_text
 
 TableLike: TypeAlias = pd.DataFrame | Mapping[str, Any] | PathLike
 Rows: TypeAlias = list[list[Any]]
 
 MAX_BYTES = 50_000_000
 _MAX_TITLE_ROWS = 20
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+_DELIMITERS = "\t;,|"
+_ZIP_MARK = b"PK\x03\x04"
 
 
 def read_table(
@@ -43,7 +41,7 @@ def read_table(
         )
     try:
         if isinstance(source, pd.DataFrame | Mapping):
-            cells = pd.DataFrame(source).reset_index(drop=True)
+            cells = index_to_columns(pd.DataFrame(source))
         else:
             cells = _read_file(check_readable(source), columns)
         return _convert(cells, columns, guess_others=from_file)
@@ -85,7 +83,9 @@ def _read_file(path: Path, columns: Sequence[Column]) -> pd.DataFrame:
     if path.is_dir():
         raise ValueError(f"{path} is a folder. Give a file.")
     _check_size(path.stat().st_size)
-    readings = _read_workbook(path) if zipfile.is_zipfile(path) else _read_text(path)
+    content = path.read_bytes()
+    text = None if content.startswith(_ZIP_MARK) else _decode_table(content)
+    readings = list(_read_workbook(path) if text is None else _split_text(text))
     candidates = [
         (_header_score(row, columns), -start, delimiter, rows)
         for delimiter, rows in readings
@@ -94,10 +94,34 @@ def _read_file(path: Path, columns: Sequence[Column]) -> pd.DataFrame:
     ]
     if not candidates:
         raise ValueError("The file is empty.")
-    _, start, delimiter, rows = max(candidates, key=lambda item: item[:2])
-    table = _frame(rows, -start)
+    score, start, delimiter, rows = max(candidates, key=lambda item: item[:2])
+    if text is None:
+        rivals = [item[3] for item in candidates if item[0][0] == score[0] > 0]
+        _warn_of_other_sheets([sheet for _, sheet in readings], rows, rivals)
+    else:
+        _check_quotes(text, delimiter)
+    table = _frame(rows, -start, ragged=delimiter != " ")
     table.attrs["delimiter"] = delimiter
     return table
+
+
+def _warn_of_other_sheets(sheets: list[Rows], chosen: Rows, rivals: list[Rows]) -> None:
+    if any(sheet != chosen for sheet in rivals):
+        warn(
+            "Several sheets of a workbook have the wanted columns, and only sheet "
+            f"{sheets.index(chosen) + 1} was read. To read another, save it by itself."
+        )
+
+
+def _check_quotes(text: str, delimiter: str) -> None:
+    """Refuse a quotation mark that never closes, as it swallows the later rows."""
+    if '"' in text and delimiter != " ":
+        *rows, last = _split_rows(f"{text}\nend", delimiter)
+        if last != ["end"]:
+            raise ValueError(
+                f"Row {len(rows) + 1} opens a quotation mark that never closes. "
+                "Close it or remove it."
+            )
 
 
 def _check_size(n_bytes: int) -> None:
@@ -110,16 +134,16 @@ def _check_size(n_bytes: int) -> None:
 
 def _header_score(row: list[Any], columns: Sequence[Column]) -> tuple[int, int]:
     """Rank a row as the header: by the wanted names in it, then by its width."""
-    known = sum(column.find(row) is not None for column in columns)
+    known = sum(bool(column.matches(row)) for column in columns)
     width = max(position for position, cell in enumerate(row) if _filled([cell]))
     return known, width
 
 
-def _filled(row: list[Any]) -> bool:
-    return any(cell is not None and str(cell).strip() for cell in row)
+def _filled(row: list[Any], ignoring: str | None = None) -> bool:
+    return any(cell is not None and str(cell).strip(ignoring) for cell in row)
 
 
-def _frame(rows: Rows, start: int) -> pd.DataFrame:
+def _frame(rows: Rows, start: int, *, ragged: bool) -> pd.DataFrame:
     header = ["" if cell is None else str(cell).strip() for cell in rows[start]]
     body = {}
     for number, row in enumerate(rows[start + 1 :], start + 2):
@@ -128,42 +152,39 @@ def _frame(rows: Rows, start: int) -> pd.DataFrame:
                 f"Row {number} has more cells than the header's {len(header)}. If its "
                 "numbers have decimal commas, separate the cells with semicolons."
             )
-        if _filled(row) and row != rows[start]:
+        if not ragged and 0 < len(row) < len(header):
+            raise ValueError(
+                f"Row {number} has fewer cells than the header's {len(header)}, and "
+                "spaces do not show which is missing. Write n/a in its place."
+            )
+        ruler = number == start + 2 and not _filled(row, ignoring="-–—:= ")
+        if _filled(row) and row != rows[start] and not ruler:
             body[number] = (row + [None] * len(header))[: len(header)]
     return pd.DataFrame(list(body.values()), list(body), header, dtype=object)
 
 
-def _read_text(path: Path) -> Iterator[tuple[str, Rows]]:
-    text = _decode(path.read_bytes())
+def _split_text(text: str) -> Iterator[tuple[str, Rows]]:
+    text = re.sub(r"(?m)^```\w*", "", text)  # the fence around a table that was pasted
     # In a table of one column every delimiter ties, and the tab leaves commas alone.
-    for delimiter in "\t;,| ":
-        lines = io.StringIO(text, newline=None)
-        if delimiter == " ":
-            if not any(mark in text for mark in "\t;,|"):
-                yield delimiter, [line.split() for line in lines]
-        elif delimiter == "\t" or delimiter in text:
-            reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-            yield delimiter, list(reader)
+    for delimiter in _DELIMITERS:
+        if delimiter == "\t" or delimiter in text:
+            yield delimiter, _split_rows(text, delimiter)
+    if not any(delimiter in text for delimiter in _DELIMITERS):
+        yield " ", [line.split() for line in text.splitlines()]
 
 
-def _decode(content: bytes) -> str:
-    for mark, encoding in _MARKS.items():
-        if content.startswith(mark):
-            return content.decode(encoding)
-    head = content[:200]
-    for encoding, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
-        if high_bytes.count(0) > 0.9 * len(high_bytes) and any(head):
-            return content.decode(encoding)
-    if b"\0" in content:
-        raise ValueError("The file is not text. Save it as .csv, .tsv or .xlsx.")
+def _split_rows(text: str, delimiter: str) -> Rows:
+    lines = io.StringIO(text, newline=None)
+    return list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
+
+
+def _decode_table(content: bytes) -> str:
     try:
-        return content.decode("utf-8-sig").rstrip("\x1a")
-    except UnicodeDecodeError:
-        warn(
-            "A table is not UTF-8, so it was read as Windows-1252. If accented letters "
-            "look wrong, save it as UTF-8."
-        )
-        return content.decode("cp1252", errors="replace")
+        return decode_text(content, what="table")
+    except ValueError:
+        raise ValueError(
+            "The file is not text. Save it as .csv, .tsv or .xlsx."
+        ) from None
 
 
 def _read_workbook(path: Path) -> Iterator[tuple[str, Rows]]:
@@ -174,7 +195,7 @@ def _read_workbook(path: Path) -> Iterator[tuple[str, Rows]]:
             _check_size(sum(entry.file_size for entry in archive.infolist()))
         with path.open("rb") as file:
             sheets = openpyxl.load_workbook(file, data_only=True).worksheets
-    except (KeyError, OSError, zipfile.BadZipFile) as error:
+    except (KeyError, OSError, SyntaxError, zipfile.BadZipFile, zlib.error) as error:
         raise ValueError("It is not a whole .xlsx workbook. Save it again.") from error
     for sheet in sheets:
         yield "", [list(row) for row in sheet.iter_rows(values_only=True)]
