@@ -1,5 +1,6 @@
 """Build a report section from plain text, tables and figures."""
 
+import re
 from collections.abc import Iterable
 from html import escape
 from importlib.resources import files
@@ -136,6 +137,9 @@ def add_to_report(
 
 
 def _unused_heading(report: mne.Report, title: str) -> str:
+    # MNE makes an id of the heading, and its scripts fail on an id that starts with a
+    # digit. It turns this invisible character into an underscore.
+    title = re.sub(r"^(?=-?\d|-$)", "\u200b", str(title))
     used = set(report.get_contents()[0])
     heading, number = title, 1
     while heading in used:
@@ -175,10 +179,12 @@ def _table(table: pd.DataFrame, marked: Iterable[bool] | None) -> str:
 
 
 def _cell(value: Any) -> str:
+    if isinstance(value, list | tuple | np.ndarray):
+        return ", ".join(map(_cell, value))
     if pd.isna(value):
         return "–"
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if isinstance(value, float | np.floating):
-        return f"{value:.0f}" if abs(value) >= 100 else f"{value:.3g}"
+        return f"{value:.0f}" if abs(float(value)) >= 100 else f"{value:z.3g}"
     return str(value)
