@@ -53,10 +53,10 @@ def simulate_electrodes(
         How many contacts: up to 1,024 on a grid, or 256 on depth electrodes.
     kind : "ecog" | "seeg"
         ``"ecog"`` is one subdural grid, ``LG1``, ``LG2``, …, numbered front to back
-        from the lowest row. Up to 64 contacts it has rows of 8, about 10 mm apart; a
+        from the lowest row. Up to 64 contacts it has rows of 8, 10–12 mm apart; a
         larger grid is denser. ``"seeg"`` is a set of lateral depth electrodes,
         ``LA1``, ``LA2``, …, ``LB1``, …, each with 8 or more contacts 3.5 mm apart,
-        numbered from the tip.
+        numbered from the tip (closer, where a shaft would cross the midline).
 
     Returns
     -------
@@ -110,8 +110,9 @@ def _place_shafts(n_contacts: int) -> dict[str, np.ndarray]:
     positions = {}
     for shaft, (y, z) in _SHAFT_ENTRIES.items():
         entry = _reach_dura(np.array([0, y, z]) / 1000, leftward)
+        pitch = min(_SHAFT_PITCH, (-entry[0] - 2 * _ENTRY_DEPTH) / per_shaft)
         for number in range(1, per_shaft + 1):
-            depth = _ENTRY_DEPTH + (per_shaft - number) * _SHAFT_PITCH
+            depth = _ENTRY_DEPTH + (per_shaft - number) * pitch
             positions[f"{shaft}{number}"] = entry - depth * leftward
     return dict(list(positions.items())[:n_contacts])
 
