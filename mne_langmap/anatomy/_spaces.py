@@ -1,10 +1,10 @@
 """Coordinate spaces. Positions are arrays of shape (n, 3) in metres, RAS."""
 
 import re
-import warnings
 
 import mne
 import numpy as np
+from mne.io.constants import FIFF
 from mne.transforms import apply_trans
 
 from ..runtime import PathLike
