@@ -5,7 +5,6 @@ from functools import cache
 
 import mne
 import numpy as np
-from mne.io.constants import FIFF
 from scipy.spatial import ConvexHull
 
 from ..anatomy import load_cortex
@@ -67,20 +66,6 @@ def simulate_electrodes(
     n_contacts = check_count("n_contacts", n_contacts, 1, MAX_CONTACTS[kind])
     place = _place_grid if kind == "ecog" else _place_shafts
     return mne.channels.make_dig_montage(place(n_contacts), coord_frame="mni_tal")
-
-
-def attach_montage(info: mne.Info, montage: mne.channels.DigMontage) -> None:
-    """Give channels their positions, keeping the montage's frame as MNE-BIDS does."""
-    positions = montage.get_positions()
-    frame = montage.dig[0]["coord_frame"]
-    # MNE moves every montage to the head frame; one already there is left as it is.
-    unmoved = mne.channels.make_dig_montage(positions["ch_pos"], coord_frame="head")
-    info.set_montage(unmoved, on_missing="ignore", verbose="error")
-    # It also makes up fiducials, which mean nothing in another frame.
-    info["dig"][:] = [p for p in info["dig"] if p["kind"] != FIFF.FIFFV_POINT_CARDINAL]
-    placed = [ch for ch in info["chs"] if ch["ch_name"] in positions["ch_pos"]]
-    for entry in (*placed, *info["dig"]):
-        entry["coord_frame"] = frame
 
 
 def _place_grid(n_contacts: int) -> dict[str, np.ndarray]:

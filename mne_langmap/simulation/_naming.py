@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import fft
 
+from ..anatomy import attach_montage
 from ..runtime import (
     SIMULATED,
     Seed,
@@ -20,7 +21,7 @@ from ..runtime import (
     resolve_seed,
 )
 from ._artefacts import FAULTS, add_spikes, mains_hum, spoil
-from ._electrodes import MAX_CONTACTS, attach_montage, simulate_electrodes
+from ._electrodes import MAX_CONTACTS, simulate_electrodes
 from ._noise import power_law_noise
 
 MAX_TRIALS = 10_000
