@@ -1,0 +1,101 @@
+"""Map the activity that stimulation trains induce.
+
+Writes stimulation.html, and a table and a saved result for the map. Where regions are
+known, it adds how often each joined in and how often each gave a symptom.
+"""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from .._options import (
+    add_anatomy_options,
+    add_output_options,
+    add_recording_options,
+    load_electrodes,
+    load_recording,
+)
+from .._outputs import check_outputs, write_outputs
+
+_OUTPUTS = ["stimulation", "after_discharges", "hfa_probability", "symptom_probability"]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the command's arguments."""
+    pair: dict[str, Any] = {"type": float, "nargs": 2}
+    parser.add_argument("recording", type=Path, help="SEEG or ECoG of the session")
+    parser.add_argument(
+        "--trains",
+        type=Path,
+        metavar="FILE",
+        help="table of trains (default: the recording's marks and artefacts)",
+    )
+    parser.add_argument(
+        "--band", **pair, metavar=("LOW", "HIGH"), help="in Hz (default: 70 150)"
+    )
+    parser.add_argument(
+        "--baseline",
+        **pair,
+        metavar=("START", "STOP"),
+        help="seconds from each train's onset (default: a quiet time is chosen)",
+    )
+    parser.add_argument(
+        "--reference",
+        choices=["bipolar", "average", "laplacian", "none"],
+        default="bipolar",
+        help="default: bipolar",
+    )
+    parser.add_argument(
+        "--picks", nargs="+", metavar="CHANNEL", help="the contacts (default: all)"
+    )
+    parser.add_argument(
+        "--method",
+        choices=["harmonic", "published"],
+        default="harmonic",
+        help="default: harmonic; the published one finds false sites",
+    )
+    parser.add_argument(
+        "--n-jobs", type=int, metavar="N", help="parallel jobs; -1 uses every core"
+    )
+    add_recording_options(parser)
+    add_anatomy_options(parser)
+    add_output_options(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    """Map the trains, then any marked after-discharges, and write the outputs."""
+    import mne
+
+    from ...stimulation import (
+        compute_hfa_map,
+        compute_hfa_probability,
+        compute_symptom_probability,
+    )
+
+    check_outputs(args, _OUTPUTS)
+    raw = load_recording(args.recording, args)
+    if not isinstance(raw, mne.io.BaseRaw):
+        raise ValueError(
+            "The file is cut into trials. Give the continuous recording, which holds "
+            "the baselines."
+        )
+    shared = {
+        "picks": args.picks,
+        "baseline": args.baseline or "auto",
+        "reference": None if args.reference == "none" else args.reference,
+        "method": args.method,
+        "electrodes": load_electrodes(args.recording, raw, args),
+        "n_jobs": args.n_jobs,
+    }
+    hfa = compute_hfa_map(raw, args.trains, band=args.band, **shared)
+    results: dict[str, Any] = {"stimulation": hfa}
+    trains = hfa.trains
+    if trains["after_discharge_end"].notna().any():
+        results["after_discharges"] = compute_hfa_map(
+            raw, trains, period="after_discharge", **shared
+        )
+    if hfa.sites["region"].notna().any():
+        results["hfa_probability"] = compute_hfa_probability(hfa)
+    if trains["region"].notna().any() and trains["symptom"].notna().any():
+        results["symptom_probability"] = compute_symptom_probability(hfa)
+    write_outputs(args, "Stimulation map", results)

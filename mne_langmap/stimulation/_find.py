@@ -1,0 +1,153 @@
+"""Find stimulation trains, joining what users marked with what the signal shows."""
+
+from typing import Any
+
+import mne
+import numpy as np
+import pandas as pd
+
+from ..runtime import Verbose, collect_messages, count, join_names, note, progress, warn
+from ..tables import TableLike
+from ._detection import block_length, find_artefacts, infer_site, pulse_energy
+from ._marks import MARK_TOLERANCE, add_remarks, read_marks, site_contacts
+from ._rate import RATE_TOLERANCE
+from ._recording import Recording
+
+_CHUNK_VALUES = 2_000_000
+
+
+def find_stimulation_trains(
+    raw: mne.io.BaseRaw,
+    table: TableLike | None = None,
+    *,
+    picks: Any = None,
+    verbose: Verbose = None,
+) -> pd.DataFrame:
+    """Find the trains of a stimulation session.
+
+    The whole recording is searched for periodic artefacts of 10 to 130 Hz that last
+    half a second or more. They give a train's extent, rate and polarity; a mark
+    within 2 s of its onset gives the rest.
+
+    Parameters
+    ----------
+    raw : mne.io.Raw
+        The recording; it need not be preloaded. Annotations such as
+        ``B'03-B'04 0.75mA; speech arrest``, ``stimulation``, ``symptom: anomia`` and
+        ``after-discharge`` are read.
+    table : path-like | DataFrame | None
+        Marks to use in place of the annotations: a BIDS events table, or a row per
+        train with ``onset`` and any other of the columns below.
+    picks : str | list | None
+        The contacts to search. By default, all that are not marked bad.
+    verbose : bool | str | int | None
+        MNE's log level.
+
+    Returns
+    -------
+    trains : DataFrame
+        ``onset``, ``duration``, ``frequency``, ``site``, ``site_inferred`` (from the
+        artefact, not from a mark), ``polarity``, ``current`` (A), ``symptom``,
+        ``symptom_onset``, ``symptom_offset`` and ``after_discharge_end``. Times are in
+        seconds from the first sample. What is not known is missing. A recording
+        without trains gives no rows.
+
+    See Also
+    --------
+    compute_hfa_map
+    """
+    with collect_messages(verbose):
+        return find_trains(Recording.open(raw, picks), table)
+
+
+def find_trains(recording: Recording, table: TableLike | None) -> pd.DataFrame:
+    """Return the marked and the unmarked trains, in order of time."""
+    marks, remarks = read_marks(recording.raw, table)
+    marked, unmarked = _join(marks, _scan(recording))
+    if marked and unmarked:
+        times = join_names(f"{train['onset']:.1f}" for train in unmarked)
+        note(f"{count(len(unmarked), 'train')} without a mark began at {times} s.")
+    trains = sorted(marked + unmarked, key=lambda train: train["onset"])
+    return add_remarks(trains, remarks)
+
+
+def listed_trains(recording: Recording, table: TableLike) -> pd.DataFrame:
+    """Return a table's trains alone, searching the signal only for missing extents."""
+    marks, remarks = read_marks(recording.raw, table)
+    seen = _scan(recording) if marks["duration"].isna().any() else []
+    return add_remarks(_join(marks, seen)[0], remarks)
+
+
+def _scan(recording: Recording) -> list[dict[str, Any]]:
+    sfreq, length = recording.sfreq, block_length(recording.sfreq)
+    step = length * max(_CHUNK_VALUES // (length * len(recording.names)), 1)
+    n_samples = recording.raw.n_times // length * length
+    energy = np.empty((len(recording.names), n_samples // length), np.float32)
+    for start in progress(range(0, n_samples, step), "Finding trains"):
+        chunk = recording.samples(start, min(start + step, n_samples))
+        energy[:, start // length : (start + step) // length] = pulse_energy(
+            chunk, sfreq
+        )
+
+    def read(row: int, start: int, stop: int) -> np.ndarray:
+        return recording.samples(start, stop, [row])[0]
+
+    trains = []
+    for start, stop, pulses in find_artefacts(energy, read, sfreq):
+        site = None
+        if start > 3 * length:
+            during = recording.samples(start + length, min(stop, start + 10 * length))
+            before = recording.samples(max(start - 10 * length, 0), start - length)
+            site = infer_site(recording.names, during, before)
+        trains.append(
+            {
+                "onset": start / sfreq,
+                "duration": (stop - start) / sfreq,
+                "frequency": pulses.rate,
+                "polarity": pulses.polarity,
+                "site": site,
+                "site_inferred": site is not None,
+            }
+        )
+    return trains
+
+
+def _join(
+    marks: pd.DataFrame, seen: list[dict[str, Any]]
+) -> tuple[list[dict[Any, Any]], list[dict[str, Any]]]:
+    """Return the marks with what their artefacts add, and the artefacts left over."""
+    marked = marks.to_dict("records")
+    if not marked:
+        return [], seen
+    onsets = marks["onset"].to_numpy()
+    starts = np.array([train["onset"] for train in seen])
+    stops = starts + [train["duration"] for train in seen]
+    # A mark may also be typed late, while its train is still running.
+    near = (onsets[:, None] >= starts - MARK_TOLERANCE) & (
+        onsets[:, None] <= np.maximum(stops, starts + MARK_TOLERANCE)
+    )
+    pairs = sorted(np.argwhere(near), key=lambda p: abs(onsets[p[0]] - starts[p[1]]))
+    matches: dict[int, int] = {}
+    for mark, artefact in pairs:
+        if mark not in matches and artefact not in matches.values():
+            matches[mark] = artefact
+            _adopt(marked[mark], seen[artefact])
+    return marked, [t for index, t in enumerate(seen) if index not in matches.values()]
+
+
+def _adopt(mark: dict[Any, Any], artefact: dict[str, Any]) -> None:
+    if abs(artefact["frequency"] / mark["frequency"] - 1) > RATE_TOLERANCE:
+        warn(
+            f"The train at {artefact['onset']:.1f} s is marked {mark['frequency']:g} "
+            f"Hz, but its pulses come at {artefact['frequency']:.1f} Hz, which is used."
+        )
+    stated, inferred = mark["site"], artefact["site"]
+    if pd.isna(stated):
+        mark |= artefact
+        return
+    if inferred and site_contacts(inferred) != site_contacts(stated):
+        warn(
+            f"The train at {artefact['onset']:.1f} s is marked {stated}, but its "
+            f"artefact points to {inferred}. The mark was kept; check it."
+        )
+    mark |= {key: value for key, value in artefact.items() if "site" not in key}
