@@ -60,12 +60,12 @@ class ContactResult(Result):
         p = self.parameters
         mains = join_names(f"{line:g}" for line in p["line_freqs"])
         return (
-            f"{count(p['n_trials'], 'trial')} were sampled at {p['sfreq']:g} Hz. "
-            f"Reference: {p['reference_description']}. "
+            f"{count(p['n_trials'], 'trial')} were analysed at {p['sfreq']:g} Hz. "
+            f"Signals were {p['reference_description']}. "
             f"{'Log power' if p['log_power'] else 'Power'} was taken from detrended "
             f"{taper} windows of 250 ms every {step}, at {p['n_freqs']} frequencies in "
-            f"{p['band'][0]:g}–{p['band'][1]:g} Hz that lie more than {LINE_GUARD:g} Hz "
-            f"from the harmonics of {mains} Hz."
+            f"{p['band'][0]:g}–{p['band'][1]:g} Hz that lie more than "
+            f"{LINE_GUARD:g} Hz from the harmonics of {mains} Hz."
         )
 
 

@@ -153,7 +153,7 @@ def compute_power_change(
 def _standard_change(
     whole: np.ndarray, baseline: np.ndarray, period: np.ndarray
 ) -> np.ndarray:
-    """Return each trial's change, from power of shape (n_trials, n_windows, n_freqs)."""
+    """Return each trial's change; power has the axes (trial, window, frequency)."""
     spread = whole.std(axis=(0, 1))
     change = period.mean(axis=1) - baseline.mean(axis=1)
     return (change / np.where(spread > 0, spread, np.nan)).mean(axis=1)

@@ -37,8 +37,9 @@ def time_slider(
         figure.savefig(picture, format="jpeg", dpi=90, pil_kwargs={"quality": 85})
         # Laid out once, the frames do not jitter and each is drawn only once.
         figure.set_layout_engine(None)
+        encoded = b64encode(picture.getvalue()).decode()
         frames.append(
-            f'<img src="data:image/jpeg;base64,{b64encode(picture.getvalue()).decode()}"'
+            f'<img src="data:image/jpeg;base64,{encoded}"'
             f' alt="The brain at {1000 * times[column]:g} ms" style="max-width:100%"'
             f"{' hidden' * (column != start)}>"
         )

@@ -1,0 +1,212 @@
+"""Errors of the broadband measures, the BOLD coupling and group atlases.
+
+Usage: python benchmarks/validity_broadband.py [real|null|spikes|bold|atlas|tasks ...]
+
+The parts "real" and "atlas" need MNE_LANGMAP_DATA.
+"""
+
+import os
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import mne
+import numpy as np
+import pandas as pd
+
+import mne_langmap as langmap
+from mne_langmap.anatomy import load_cortex, mni152_to_mni305
+from mne_langmap.simulation import Response, simulate_bold, simulate_naming
+from mne_langmap.stats import wilson_interval
+
+MNI = ["mni_x", "mni_y", "mni_z"]
+BROAD = (50, 150)
+# MNI152 in metres, and seconds.
+PLANTED = {
+    "temporal": ((-0.065, -0.020, 0.007), 0.1, 0.4),
+    "frontal": ((-0.056, 0.020, 0.014), 0.5, 1.2),
+}
+
+
+def rate(name, hits):
+    low, high = wilson_interval(np.sum(hits), len(hits))
+    print(f"{name}: {np.mean(hits):.1%} of {len(hits)} ({low:.1%} to {high:.1%})")
+
+
+def patient(contacts, seed, n_trials=40, **options):
+    raw, truth = simulate_naming(
+        contacts, n_trials, task="picture", sfreq=400, rng=seed, **options
+    )
+    return raw, truth.trials[["stimulus_onset"]]
+
+
+def real():
+    raw = langmap.datasets.load_ecog_words(download=False)
+    for reference in (None, "average"):
+        change = langmap.compute_power_change(raw, reference=reference).table
+        index = langmap.compute_broadband_index(raw, reference=reference, rng=0)
+        print(f"Reference {reference}:\n{change.merge(index.peaks()).round(3)}")
+    rng, means, changed, active = np.random.default_rng(0), [], [], []
+    for _ in range(100):
+        trials = {"stimulus_onset": np.sort(rng.uniform(2, 320, 63))}
+        index = langmap.compute_broadband_index(raw, trials, reference=None, rng=rng)
+        change = langmap.compute_power_change(raw, trials, reference=None)
+        means.append(index.data.mean())
+        active.append(index.peaks()["active"].any())
+        changed.append(change.table["significant"].any())
+    print(f"Random times: mean index {np.mean(means):.4f}, at most {max(means):.4f}")
+    rate("Random times, a contact active by the index", active)
+    rate("Random times, a contact active by the power change", changed)
+
+
+def null():
+    names = [f"A{number}" for number in range(1, 17)]
+    hits = {"power change": [], "power change of raw power": [], "index": []}
+    for seed in range(2000):
+        raw, trials = patient(names, seed, 30)
+        for name, log in [("power change", True), ("power change of raw power", False)]:
+            change = langmap.compute_power_change(raw, trials, log_power=log)
+            hits[name].append(change.table["significant"].any())
+        if seed < 200:
+            index = langmap.compute_broadband_index(raw, trials, rng=seed)
+            hits["index"].append(index.peaks()["active"].any())
+    for name, found in hits.items():
+        rate(f"No effect, a contact active by the {name}", found)
+
+
+def spikes():
+    names = [f"A{number}" for number in range(1, 33)]
+    response = Response(names, BROAD, power=2.5)
+    for spike_rate in (0, 0.5):
+        raw, trials = patient(names, 0, 60, responses=response, spike_rate=spike_rate)
+        for log in (True, False):
+            options = {"reference": None, "log_power": log}
+            index = langmap.compute_broadband_index(raw, trials, rng=0, **options)
+            change = langmap.compute_power_change(raw, trials, **options)
+            print(
+                f"{spike_rate} spikes/s, log_power={log}: mean peak index "
+                f"{index.peaks()['peak'].mean():.2f}, t {change.table['t'].mean():.1f}"
+            )
+
+
+def bold():
+    """Smooth maps of power change and BOLD, with and without a coupling."""
+    rng = np.random.default_rng(0)
+    template = langmap.compute_power_change(*patient(64, 0))
+    positions = template.sites[MNI].to_numpy()
+    distances = np.linalg.norm(positions[:, None] - positions, axis=-1)
+    smooth = np.exp(-0.5 * (distances / 0.010) ** 2)
+
+    def draw():
+        values = smooth @ rng.standard_normal(64)
+        values = (values - values.min()) / values.std()
+        table = template.table.assign(
+            change=values, significant=values > np.median(values)
+        )
+        return replace(template, table=table)
+
+    for name, n_runs in [("No coupling", 400), ("Coupling", 100)]:
+        found = []
+        for _ in range(n_runs):
+            change = draw()
+            source = change if name == "Coupling" else draw()
+            img, _ = simulate_bold(source, noise=0.5, voxel_size=0.004, rng=rng)
+            result = langmap.compute_bold_coupling(change, img)
+            groups = result.comparisons.iloc[0]
+            found.append(
+                result.fit | {f"ranks {k}": groups[k] for k in ("p", "p_spatial")}
+            )
+        table = pd.DataFrame(found)
+        for column in ("p", "p_spatial", "ranks p", "ranks p_spatial"):
+            rate(f"{name}, {column} < 0.05", table[column] < 0.05)
+        print(f"{name}: median R {table['r'].median():.2f}")
+        print(f"{name}: median slope {table['slope'].median():.2f}")
+
+
+def atlas():
+    folder = Path(os.environ["MNE_LANGMAP_DATA"], "bids_sidecars", "ds005545")
+    indices = []
+    for seed, path in enumerate(sorted(folder.glob("*/ses-01/ieeg/*electrodes.tsv"))):
+        electrodes = langmap.read_electrodes(path, space="mni305", unit="mm")
+        sites = electrodes.locate(electrodes.names)
+        responses = [
+            Response(near, BROAD, start=start, stop=stop, power=4)
+            for centre, start, stop in PLANTED.values()
+            for near in [
+                sites["channel"][np.linalg.norm(sites[MNI] - centre, axis=1) < 0.015]
+            ]
+        ]
+        raw, trials = patient(electrodes.names, seed, responses=responses)
+        indices.append(
+            langmap.compute_broadband_index(raw, trials, electrodes=electrodes, rng=0)
+        )
+    centres = {name: centre for name, (centre, *_) in PLANTED.items()}
+    group = langmap.compute_group_atlas(indices, volumes=centres)
+    print(group.summary())
+    for name, course in group.to_data_frame().groupby("volume"):
+        centre, start, stop = PLANTED[name]
+        high = course["time"][course["value"] > course["value"].max() / 2]
+        at_middle = group.data[:, np.abs(group.times - (start + stop) / 2).argmin()]
+        top = load_cortex().vertices[np.nanargmax(at_middle)]
+        error = 1000 * np.linalg.norm(top - mni152_to_mni305(np.array(centre)))
+        print(
+            f"{name}: planted {start} to {stop} s, found {high.min()} to {high.max()} s; "
+            f"the map's peak is {error:.1f} mm from the centre"
+        )
+    density(indices[0])
+
+
+def flat_patient(template, positions, values):
+    sites = pd.DataFrame(positions, columns=MNI).assign(
+        channel=[f"A{n}" for n in range(len(positions))],
+        hemisphere="left",
+        region=None,
+        fault="",
+    )
+    return replace(template, sites=sites, data=values)
+
+
+def density(template):
+    """A grid of 10 mm, and the same with a further contact in the middle of each cell."""
+    y, z = np.mgrid[-0.06:0.021:0.01, -0.03:0.051:0.01].reshape(2, -1)
+    sparse = np.column_stack([np.full(len(y), -0.062), y, z])
+    dense = np.vstack([sparse, sparse + np.array([0, 0.005, 0.005])])
+    for method in ("mean", "published"):
+        tops = []
+        for grid in (sparse, dense):
+            values = np.full((len(grid), len(template.times)), 0.5)
+            one = flat_patient(template, grid, values)
+            tops.append(
+                np.nanmax(langmap.compute_group_atlas([one], method=method).data)
+            )
+        print(f"Twice the density, method={method}: {tops[1] / tops[0]:.2f} times")
+
+
+def tasks():
+    """Two tasks that do not differ, in patients whose contacts vary together."""
+    rng, hits = np.random.default_rng(0), []
+    template = langmap.compute_broadband_index(*patient(["A1", "A2"], 0), rng=0)
+    centres = {name: centre for name, (centre, *_) in PLANTED.items()}
+    positions = np.repeat(list(centres.values()), 3, axis=0) + rng.normal(
+        0, 0.002, (6, 3)
+    )
+
+    def cohort():
+        shape = (10, 2, len(template.times))
+        shared = rng.normal(0, 0.02, shape).cumsum(axis=-1).repeat(3, axis=1)
+        values = (0.4 + shared + rng.normal(0, 0.05, shared.shape)).clip(0, 1)
+        patients = [flat_patient(template, positions, own) for own in values]
+        return langmap.compute_group_atlas(patients, volumes=centres)
+
+    for _ in range(200):
+        table = langmap.compare_atlases(cohort(), cohort(), rng=0).to_data_frame()
+        hits.append(table["significant"].any())
+    rate("No difference, a cohort of 10 with any significant time", hits)
+
+
+if __name__ == "__main__":
+    mne.set_log_level("warning")
+    pd.set_option("display.width", 200, "display.max_columns", 20)
+    parts = {part.__name__: part for part in (real, null, spikes, bold, atlas, tasks)}
+    for chosen in sys.argv[1:] or parts:
+        parts[chosen]()
