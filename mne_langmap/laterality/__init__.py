@@ -1,18 +1,28 @@
 """Which hemisphere carries language, from MEG or from a statistical map."""
 
 from ._agreement import Agreement, laterality_agreement
+from ._beta import compute_beta_laterality
 from ._compare import LateralityComparison, compare_laterality
+from ._head import load_template_trans, make_template_forward, template_points
 from ._index import classify_laterality, laterality_index
 from ._map import compute_map_laterality
 from ._result import Laterality
+from ._sensor_result import SensorLaterality
+from ._sensors import compute_sensor_laterality
 
 __all__ = [
     "Agreement",
     "Laterality",
     "LateralityComparison",
+    "SensorLaterality",
     "classify_laterality",
     "compare_laterality",
+    "compute_beta_laterality",
     "compute_map_laterality",
+    "compute_sensor_laterality",
     "laterality_agreement",
     "laterality_index",
+    "load_template_trans",
+    "make_template_forward",
+    "template_points",
 ]

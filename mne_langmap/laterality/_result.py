@@ -140,7 +140,6 @@ class Laterality(Result):
             [numbers.copy() for numbers in self.sources["vertices"]],
             tmin=self.parameters["task"][0],
             tstep=np.ptp(self.parameters["task"]),
-            subject=self.sources["subject"],
         )
 
     @property

@@ -69,7 +69,7 @@ def locate_peaks(
     """Return the columns that give each region's strongest voxel, in metres."""
     peaks = np.full((len(weights.names), 3), np.nan)
     for peak, shares in zip(peaks, weights.shares.sum(axis=1), strict=True):
-        own = np.where(shares > 0.25 * shares.max(initial=0), strength, 0)
+        own = np.where(shares > 0.5 * shares.max(initial=0), strength, 0)
         if own.any():
             # Clipped maps have flat tops, whose first voxel would be a corner.
             tied = points[own == own.max()]
