@@ -29,6 +29,9 @@ CASES = {
     "Artefact only, jitter of 20 µs": {"jitter": 20e-6},
     "Artefact only, drift of 10%": {"drift": 0.1},
     "Artefact only, jitter of 200 µs and drift of 30%": {"jitter": 2e-4, "drift": 0.3},
+    "Artefact only, trains of 2 s": {"duration": 2},
+    "Artefact only, 30–70 Hz": {"band": (30, 70)},
+    "Artefact only, 2–25 Hz": {"band": (2, 25)},
     "Power × 2 in 10% of channels": {"shafts": "B", "gain": 2},
     "Power × 12 in 40% of channels": {"shafts": "BCDE", "gain": 12},
     "Power × 2, jitter and drift": {
@@ -43,7 +46,7 @@ CASES = {
 }
 
 
-def run_train(seed, background, shafts="", gain=1, **flaws):
+def run_train(seed, background, shafts="", gain=1, duration=5, band=None, **flaws):
     sfreq, artefact, (rate, polarity) = GRID[seed * 37 % len(GRID)]
     rng = np.random.default_rng(seed)
     names = NAMES if background is None else background.ch_names
@@ -53,7 +56,7 @@ def run_train(seed, background, shafts="", gain=1, **flaws):
     planted = {"onset": [onset], "site": site, "frequency": rate, "polarity": polarity}
     raw, truth = simulate_stimulation(
         background or names,
-        {**planted, "gain": gain, "responding": [responding]},
+        {**planted, "duration": duration, "gain": gain, "responding": [responding]},
         sfreq=sfreq,
         artefact=artefact,
         rng=rng,
@@ -64,7 +67,7 @@ def run_train(seed, background, shafts="", gain=1, **flaws):
         frequency=50 if rate == 50.1 else rate
     )
     for method in ("harmonic", "published"):
-        table = compute_hfa_map(raw, told, method=method).to_data_frame()
+        table = compute_hfa_map(raw, told, band=band, method=method).to_data_frame()
         true = table["channel"].str[0].isin(list(shafts))
         yield {
             "method": method,

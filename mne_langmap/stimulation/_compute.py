@@ -28,7 +28,7 @@ from ..runtime import (
 from ..tables import TableLike
 from ._find import find_trains, listed_trains
 from ._map import HFAMap
-from ._marks import as_trains
+from ._marks import as_trains, site_contacts
 from ._measurement import ACTIVE, NOT_ACTIVE
 from ._periods import MAX_PERIOD, MIN_BASELINE, PREFERRED_BASELINE, disturbed_spans
 from ._rate import RATE_TOLERANCE
@@ -173,8 +173,8 @@ def _check_baseline(baseline: Any) -> tuple[float, float] | None:
     start, stop = check_interval("baseline, unless 'auto',", baseline, "seconds")
     if stop > 0 or not MIN_BASELINE <= stop - start <= _MAX_BASELINE:
         raise ValueError(
-            f"baseline must last {MIN_BASELINE:g} to {_MAX_BASELINE:g} s and end before "
-            f"the train, as (-8, -1) does; got {baseline!r}."
+            f"baseline must last {MIN_BASELINE:g} to {_MAX_BASELINE:g} s and end "
+            f"before the train, as (-8, -1) does; got {baseline!r}."
         )
     return start, stop
 
@@ -237,6 +237,10 @@ def _report_doubts(mapper: Mapper, stated: pd.DataFrame, trains: pd.DataFrame) -
             f"The stimulated pair of {which(unknown)} is not known, so it could not be "
             "left out. Give its site."
         )
+    recorded = set().union(*map(site_contacts, mapper.recording.names))
+    absent = trains["site"].map(lambda site: not site_contacts(site) & recorded)
+    if (absent := absent & mapped & trains["site"].notna()).any():
+        note(f"The stimulated pair of {which(absent)} is not among the channels.")
     if (inferred := trains["site_inferred"]).any():
         note(f"The stimulated pair of {which(inferred)} was taken from the artefact.")
     mismatch = (trains["frequency"] / stated["frequency"] - 1).abs()

@@ -15,7 +15,6 @@ ReadChannel = Callable[[int, int, int], np.ndarray]
 _BLOCK = 0.1
 _MIN_BLOCKS = 5
 _MIN_RISE = 4.0
-_MIN_LINES = 3
 _CLEAR_LEAD = 1.2
 
 
@@ -65,7 +64,7 @@ def find_artefacts(
         if offset - onset < (_MIN_BLOCKS - 1) * length:
             continue
         pulses = measure_pulses(signal[None, onset:offset], sfreq)
-        if pulses and pulses.n_lines >= _MIN_LINES and not is_mains(*pulses[:2]):
+        if pulses and pulses.is_sharp and not is_mains(*pulses[:2]):
             stop = start + offset + round(sfreq / pulses.rate)
             found.append(Artefact(start + onset, stop, pulses))
             taken[first:last] = True

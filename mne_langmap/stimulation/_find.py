@@ -10,7 +10,7 @@ from ..runtime import Verbose, collect_messages, count, join_names, note, progre
 from ..tables import TableLike
 from ._detection import block_length, find_artefacts, infer_site, pulse_energy
 from ._marks import MARK_TOLERANCE, add_remarks, read_marks, site_contacts
-from ._rate import RATE_TOLERANCE
+from ._rate import RATE_TOLERANCE, highest_rate
 from ._recording import Recording
 
 _CHUNK_VALUES = 2_000_000
@@ -25,9 +25,9 @@ def find_stimulation_trains(
 ) -> pd.DataFrame:
     """Find the trains of a stimulation session.
 
-    The whole recording is searched for periodic artefacts of 10 to 130 Hz that last
-    half a second or more. They give a train's extent, rate and polarity; a mark
-    within 2 s of its onset gives the rest.
+    The whole recording is searched for periodic artefacts that last half a second or
+    more, from 10 Hz to 130 Hz or a fifth of the sampling rate. They give a train's
+    extent, rate and polarity; a mark within 2 s of its onset gives the rest.
 
     Parameters
     ----------
@@ -63,7 +63,7 @@ def find_stimulation_trains(
 def find_trains(recording: Recording, table: TableLike | None) -> pd.DataFrame:
     """Return the marked and the unmarked trains, in order of time."""
     marks, remarks = read_marks(recording.raw, table)
-    marked, unmarked = _join(marks, _scan(recording))
+    marked, unmarked = _join(marks, _scan(recording), recording.sfreq)
     if marked and unmarked:
         times = join_names(f"{train['onset']:.1f}" for train in unmarked)
         note(f"{count(len(unmarked), 'train')} without a mark began at {times} s.")
@@ -75,7 +75,7 @@ def listed_trains(recording: Recording, table: TableLike) -> pd.DataFrame:
     """Return a table's trains alone, searching the signal only for missing extents."""
     marks, remarks = read_marks(recording.raw, table)
     seen = _scan(recording) if marks["duration"].isna().any() else []
-    return add_remarks(_join(marks, seen)[0], remarks)
+    return add_remarks(_join(marks, seen, recording.sfreq)[0], remarks)
 
 
 def _scan(recording: Recording) -> list[dict[str, Any]]:
@@ -113,7 +113,7 @@ def _scan(recording: Recording) -> list[dict[str, Any]]:
 
 
 def _join(
-    marks: pd.DataFrame, seen: list[dict[str, Any]]
+    marks: pd.DataFrame, seen: list[dict[str, Any]], sfreq: float
 ) -> tuple[list[dict[Any, Any]], list[dict[str, Any]]]:
     """Return the marks with what their artefacts add, and the artefacts left over."""
     marked = marks.to_dict("records")
@@ -131,11 +131,13 @@ def _join(
     for mark, artefact in pairs:
         if mark not in matches and artefact not in matches.values():
             matches[mark] = artefact
-            _adopt(marked[mark], seen[artefact])
+            _adopt(marked[mark], seen[artefact], sfreq)
     return marked, [t for index, t in enumerate(seen) if index not in matches.values()]
 
 
-def _adopt(mark: dict[Any, Any], artefact: dict[str, Any]) -> None:
+def _adopt(mark: dict[Any, Any], artefact: dict[str, Any], sfreq: float) -> None:
+    if mark["frequency"] > highest_rate(sfreq):
+        artefact = artefact | {"frequency": mark["frequency"], "polarity": None}
     if abs(artefact["frequency"] / mark["frequency"] - 1) > RATE_TOLERANCE:
         warn(
             f"The train at {artefact['onset']:.1f} s is marked {mark['frequency']:g} "

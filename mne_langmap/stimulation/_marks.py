@@ -61,7 +61,7 @@ _TABLE = [
 _END = r"(?P<end>[\s_-]+(end|off|offset|stop))?"
 _START = r"([\s_-]+(on|onset|start))?"
 _STIMULATION = re.compile(
-    rf"(electrical[\s_])?(stim|stimulation|train){_START}{_END}([\s:;/].*)?", re.I
+    rf"(electrical[\s_])?(stim|stimulation|train){_START}{_END}([\s_:;/].*)?", re.I
 )
 _DISCHARGE = re.compile(rf"(AD|(after|post)[\s_-]?discharges?){_START}{_END}", re.I)
 _SYMPTOM = re.compile(rf"symptom{_START}{_END}(\s*[:/]\s*(?P<name>.+))?", re.I)
@@ -105,11 +105,17 @@ def add_remarks(trains: list[dict[Any, Any]], remarks: list[Remark]) -> pd.DataF
         index = bisect(onsets, onset) - 1
         train = ordered[index] if index >= 0 else {"onset": -np.inf}
         _attach(train, label, onset, duration)
+    for train in ordered:
+        if train.get("discharging") and pd.isna(train.get("after_discharge_end")):
+            warn(
+                f"The after-discharge of the train at {train['onset']:.1f} s has no "
+                "end, so it cannot be mapped or kept out of baselines. Mark its end."
+            )
     return as_trains(trains)
 
 
 def site_contacts(site: Any) -> set[tuple[str, int]]:
-    """Return a pair's contacts in a form that compares across spellings."""
+    """Return a label's contacts in a form that compares across spellings."""
     contacts = () if pd.isna(site) else parse_contacts(site)
     return {(contact.shaft.casefold(), contact.number) for contact in contacts}
 
@@ -187,6 +193,8 @@ def _attach(train: dict[str, Any], label: str, onset: float, duration: float) ->
     if match := _DISCHARGE.fullmatch(label):
         if match["end"] or (soon and duration > 0):
             train["after_discharge_end"] = onset if match["end"] else end
+        elif soon:
+            train["discharging"] = True
     elif (match := _SYMPTOM.fullmatch(label)) and match["end"]:
         train["symptom_offset"] = onset
     elif match or _NAMING_ERROR.fullmatch(label):

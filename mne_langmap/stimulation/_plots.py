@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 _STIMULATED, _UNKNOWN, _QUIET = "#1f6fb4", "0.6", "#fffbe0"
 _MAX_TICKS = 130
+_MEDIAL = 0.02
 
 
 def describe_train(hfa: "HFAMap", train: int) -> str:
@@ -73,7 +74,9 @@ def plot_brain(hfa: "HFAMap", train: int, cortex: Cortex) -> Figure:
     views = ["left", "bottom", "right"]
     if len(sides) == 1:
         side = sides.pop()
-        views = [side, "bottom", f"{side}_medial"]
+        # From the midline, lateral channels would seem to be medial ones.
+        has_medial = (hfa.sites["mni_x"].abs() < _MEDIAL).any()
+        views = [side, "bottom", f"{side}_medial" if has_medial else "top"]
     figure = plt.figure(figsize=(11, 4.4), layout="constrained")
     brain, colours = BrainAxes(figure, views, cortex), _colours(hfa)
     brain.paint(painted, colours)

@@ -86,8 +86,7 @@ def compute_symptom_probability(
         A row per train, with the stimulated ``region`` and the ``symptom``, which is
         empty if there was none. Trains without a symptom must be listed too.
     min_count : int
-        A region with fewer trains that caused any symptom keeps its counts, but gets no
-        probability.
+        A region with fewer trains keeps its counts, but gets no probability.
     verbose : bool | str | int | None
         MNE's log level.
 
@@ -96,7 +95,7 @@ def compute_symptom_probability(
     probability : RegionProbability
         Its symptoms are ``"any"`` and each symptom in the table.
     """
-    min_count = check_count("min_count", min_count, 0, _MAX_COUNT)
+    min_count = check_count("min_count", min_count, 1, _MAX_COUNT)
     simulated = isinstance(table, HFAMap) and table.simulated
     columns = [Column("region", "text"), Column("symptom", "text")]
     source = table.trains if isinstance(table, HFAMap) else table
@@ -114,12 +113,9 @@ def compute_symptom_probability(
         pd.DataFrame({"region": trains["region"], "symptom": name, "hit": hit})
         for name, hit in hits.items()
     )
-    tally = _tally(outcomes, ["region", "symptom"], 1)
-    rare = tally.groupby("region")["n_positive"].transform("max") < min_count
-    tally.loc[rare, ["probability", "ci_low", "ci_high"]] = float("nan")
     return RegionProbability(
         networks=None,
-        _table=tally,
+        _table=_tally(outcomes, ["region", "symptom"], min_count),
         parameters={
             "quantity": "symptom",
             "min_count": min_count,

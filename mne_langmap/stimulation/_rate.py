@@ -1,6 +1,6 @@
 """The pulse rate and polarity pattern of a train, from its artefact."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import fft
@@ -14,7 +14,7 @@ RATE_RANGE = (10.0, 130.0)
 RATE_TOLERANCE = 0.02
 
 _LINE_RANGE = (15.0, 400.0)
-_RATE_STEP = 2e-4
+_RATES = np.exp(np.arange(*np.log(np.multiply(RATE_RANGE, (0.99, 1.01))), 2e-4))
 _FLOOR_WIDTH = 20.0
 _MAX_SECONDS = 4.0
 # In natural logarithms of power: the height of one line, and the score of a comb.
@@ -23,16 +23,21 @@ _MIN_SCORE = 1.5
 
 
 class Pulses(NamedTuple):
-    """A train's rate in Hz, whether its polarity alternates, and its lines' number."""
+    """A train's rate in Hz, whether its polarity alternates, and if 3 lines show."""
 
     rate: float
     alternating: bool
-    n_lines: int
+    is_sharp: bool
 
     @property
     def polarity(self) -> str:
         """The pattern, as the table of trains words it."""
         return "alternating" if self.alternating else "constant"
+
+
+def highest_rate(sfreq: float) -> float:
+    """Return the fastest train whose harmonics can be told from their aliases."""
+    return min(RATE_RANGE[1], sfreq / 5)
 
 
 def measure_pulses(
@@ -59,19 +64,27 @@ def measure_pulses(
         chance = np.maximum(chance, 1.5 * maximum_filter1d(there, 3))
     heights = np.log(np.maximum(ratios.max(axis=0) / chance, 1))
 
-    rate, alternating, score = _best_comb(heights, step, expected)
-    if score < _MIN_SCORE:
-        return None
     top = (len(heights) - 1) * step
-    orders = _orders(rate, alternating, top)
-    bins = np.round(orders * rate / step).astype(int)
+    scores = _comb_scores(heights, step)
+    rate, alternating = _best_comb(scores, expected)
+    if np.isnan(rate):
+        return None
+    bins = np.round(_orders(rate, alternating, top) * rate / step).astype(int)
     clearest = signals[(ratios[:, bins] @ heights[bins]).argmax()]
-    rate = _refine(clearest, sfreq, rate, orders, heights[bins])
-    n_lines = int((heights[bins] > _LINE_HEIGHT).sum())
-    if (multiple := _pulses_per_cycle(clearest, sfreq, rate)) > 1:
-        rate *= multiple
-        alternating = _alternates(clearest, sfreq, rate, top)
-    return Pulses(rate, alternating, n_lines)
+    if not _near(rate, expected):
+        # Aliases, or unequal pulses of alternating sign, suggest too fine a comb.
+        bursts = scores * _near(_RATES, _burst_rate(clearest, sfreq))
+        if bursts.max() >= _MIN_SCORE:
+            rate, alternating = _best_comb(bursts)
+    orders = _orders(rate, alternating, top)
+    teeth = heights[np.round(orders * rate / step).astype(int)]
+    rate = _refine(clearest, sfreq, rate, orders, teeth)
+    is_sharp = (teeth > _LINE_HEIGHT).sum() >= np.clip(len(teeth), 2, 3)
+    return Pulses(rate, alternating, bool(is_sharp))
+
+
+def _near(rates: Any, expected: float) -> Any:
+    return np.abs(rates / expected - 1) < RATE_TOLERANCE
 
 
 def _line_ratios(signals: np.ndarray, sfreq: float, n_fft: int) -> np.ndarray:
@@ -93,28 +106,30 @@ def _orders(rate: float, alternating: bool, top: float) -> np.ndarray:
     return orders[(orders * rate >= _LINE_RANGE[0]) & (orders * rate <= top)]
 
 
-def _best_comb(
-    heights: np.ndarray, step: float, expected: float
-) -> tuple[float, bool, float]:
-    """Score every rate; the square root makes a comb with empty teeth lose."""
+def _comb_scores(heights: np.ndarray, step: float) -> np.ndarray:
+    """Score each polarity and rate; the square root makes empty teeth count against."""
     top = (len(heights) - 1) * step
-    rates = np.exp(np.arange(*np.log(RATE_RANGE), _RATE_STEP))
-    scores = np.zeros((2, len(rates)))
+    scores = np.zeros((2, len(_RATES)))
     for alternating in (0, 1):
-        n_teeth = np.zeros(len(rates))
-        for order in np.arange(1, top / rates[0] + 1) - alternating / 2:
-            teeth = slice(*np.searchsorted(rates * order, (_LINE_RANGE[0], top)))
-            bins = (rates[teeth] * order / step + 0.5).astype(int)
+        n_teeth = np.zeros(len(_RATES))
+        for order in np.arange(1, top / _RATES[0] + 1) - alternating / 2:
+            teeth = slice(*np.searchsorted(_RATES * order, (_LINE_RANGE[0], top)))
+            bins = (_RATES[teeth] * order / step + 0.5).astype(int)
             scores[alternating, teeth] += heights[bins]
             n_teeth[teeth] += 1
         scores[alternating] /= np.sqrt(np.maximum(n_teeth, 1))
+    return scores
+
+
+def _best_comb(scores: np.ndarray, expected: float = np.nan) -> tuple[float, bool]:
+    """Return the rate, NaN if no comb stands out, and whether polarity alternates."""
     pattern, best = np.unravel_index(scores.argmax(), scores.shape)
-    near = scores * (np.abs(rates / expected - 1) < RATE_TOLERANCE)
-    if near.max() > 0.4 * scores.max() or (
-        near.any() and is_mains(rates[best], bool(pattern))
-    ):
-        pattern, best = np.unravel_index(near.argmax(), scores.shape)
-    return float(rates[best]), bool(pattern), float(scores[pattern, best])
+    near = scores * _near(_RATES, expected)
+    hum = np.isfinite(expected) and is_mains(_RATES[best], bool(pattern))
+    if hum or near.max() > 0.4 * scores.max():
+        scores = near
+        pattern, best = np.unravel_index(scores.argmax(), scores.shape)
+    return float(_RATES[best] if scores.max() >= _MIN_SCORE else np.nan), bool(pattern)
 
 
 def is_mains(rate: float, alternating: bool) -> bool:
@@ -147,29 +162,18 @@ def _refine(
     return rate + float(best.x)
 
 
-def _pulses_per_cycle(signal: np.ndarray, sfreq: float, rate: float) -> int:
-    """Count the bursts of energy in a cycle of the comb.
-
-    Aliases, or unequal pulses of alternating sign, make a comb finer than the rate.
-    """
-    energy = np.diff(signal).astype(float) ** 2
-    energy = (energy - energy.mean()) * np.hanning(len(energy))
-    multiples = np.arange(1, max(RATE_RANGE[1] // rate, 1) + 1)
-    peaks = _line_powers(energy, sfreq, rate * multiples)
-    if peaks.max() < 20 * (energy**2).sum():
-        return 1
-    return int(multiples[(peaks > peaks.max() / 3).argmax()])
-
-
-def _alternates(signal: np.ndarray, sfreq: float, rate: float, top: float) -> bool:
-    tapered = np.diff(signal) * np.hanning(len(signal) - 1)
-    steady, alternating = (
-        _line_powers(tapered, sfreq, rate * _orders(rate, flips, top)).sum()
-        for flips in (False, True)
+def _burst_rate(signal: np.ndarray, sfreq: float) -> float:
+    """Return how often the energy bursts, whatever its sign; NaN if it is steady."""
+    # Squaring doubles the bandwidth, so the sampling rate is doubled first.
+    energy = (
+        fft.irfft(fft.rfft(np.diff(signal).astype(float)), 2 * len(signal) - 2) ** 2
     )
-    return bool(alternating > steady)
-
-
-def _line_powers(signal: np.ndarray, sfreq: float, freqs: np.ndarray) -> np.ndarray:
-    times = np.arange(len(signal)) / sfreq
-    return power(np.exp(-2j * np.pi * np.outer(freqs, times)) @ signal)
+    energy = (energy - energy.mean()) * np.hanning(len(energy))
+    n_fft = fft.next_fast_len(4 * len(energy), real=True)
+    freqs = fft.rfftfreq(n_fft, 0.5 / sfreq)
+    peaks = power(fft.rfft(energy, n_fft)) * (
+        (freqs > _RATES[0]) & (freqs < _RATES[-1])
+    )
+    if peaks.max() < 20 * (energy**2).sum():
+        return np.nan
+    return float(freqs[(peaks > peaks.max() / 2).argmax()])

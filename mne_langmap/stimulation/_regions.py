@@ -40,18 +40,18 @@ class RegionProbability(Result):
         rows = self._table[self._table["symptom"] == (ALL if of_activity else ANY)]
         rows, least = rows.dropna(subset="probability"), self.parameters["min_count"]
         if rows.empty:
-            what = "was recorded" if of_activity else "gave a symptom"
+            what = "was recorded" if of_activity else "was stimulated"
             return f"Could not tell: no region {what} in {least} trains or more."
         if not rows["n_positive"].any():
             what = "joined in" if of_activity else "gave a symptom"
             return f"None of the {len(rows)} regions with enough trains {what}."
         best = rows.loc[rows["ci_low"].idxmax()]
         seed = self.parameters.get("seed")
-        what = "joined in" if of_activity else "gave a symptom when stimulated"
+        what = "joined in" if of_activity else "gave a symptom"
         return (
-            f"{best['region']} most surely {what}: in {best['n_positive']} of "
-            f"{best['n']} trains{f' at {seed}' if seed else ''} (95% interval "
-            f"{best['ci_low']:.0%} to {best['ci_high']:.0%})."
+            f"The evidence is strongest for {best['region']}, which {what} during "
+            f"{best['n_positive']} of {best['n']} trains{f' at {seed}' if seed else ''}"
+            f" (95% interval {best['ci_low']:.0%} to {best['ci_high']:.0%})."
         )
 
     def to_data_frame(self) -> pd.DataFrame:

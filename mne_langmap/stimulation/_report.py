@@ -225,8 +225,8 @@ def fill_probability_section(result: "RegionProbability", section: "Section") ->
     else:
         method = (
             "For each stimulated region, the trains with a symptom were divided by all "
-            f"its trains. Regions where fewer than {used['min_count']} trains gave a "
-            "symptom have no probability."
+            f"its trains. Regions with fewer than {used['min_count']} trains have no "
+            "probability."
         )
     section.methods(
         f"{method} This follows {_SOURCE}. Intervals are Wilson's. They take trains as "

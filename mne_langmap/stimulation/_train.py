@@ -8,14 +8,14 @@ import pandas as pd
 from scipy import fft
 from scipy.special import stdtr, stdtrit
 
-from ..contacts import Reference, parse_contacts
+from ..contacts import Reference
 from ._detection import infer_site
 from ._harmonic import Lines, measure_harmonic
 from ._marks import site_contacts
 from ._measurement import ACTIVE, NOT_ACTIVE, Measurement, UnmappableTrain
 from ._periods import Span, choose_period, read_baseline
 from ._published import measure_published
-from ._rate import RATE_RANGE, measure_pulses
+from ._rate import RATE_RANGE, highest_rate, measure_pulses
 from ._recording import Recording
 from ._spectra import power
 
@@ -92,10 +92,10 @@ class Mapper:
     def _pulses(
         self, stated: float, during: np.ndarray, before: np.ndarray
     ) -> dict[str, Any]:
-        if stated < RATE_RANGE[0] * 0.99 or stated > RATE_RANGE[1] * 1.01:
+        low, high = RATE_RANGE[0], highest_rate(self.recording.sfreq)
+        if stated < low * 0.99 or stated > high * 1.01:
             raise UnmappableTrain(
-                f"its pulse rate of {stated:g} Hz is outside {RATE_RANGE[0]:g} to "
-                f"{RATE_RANGE[1]:g} Hz"
+                f"its pulse rate of {stated:g} Hz is outside {low:g} to {high:g} Hz"
             )
         if pulses := measure_pulses(during, self.recording.sfreq, before, stated):
             return {"frequency": pulses.rate, "polarity": pulses.polarity}
@@ -123,10 +123,7 @@ def _contact_faults(
 ) -> dict[str, np.ndarray]:
     """Flag contacts, with the most telling fault first."""
     stimulated = site_contacts(site)
-    touched = [
-        any((c.shaft.casefold(), c.number) in stimulated for c in contacts)
-        for contacts in map(parse_contacts, names)
-    ]
+    touched = [bool(site_contacts(name) & stimulated) for name in names]
     high, low = during.max(axis=1), during.min(axis=1)
     usual_high, usual_low = before.max(axis=1), before.min(axis=1)
     at_rail = (during == high[:, None]).sum(axis=1) * (high >= usual_high)
