@@ -2,10 +2,11 @@
 
 from ._positions import place_contacts
 from ._recording import read_recording
-from ._sidecars import find_sidecar, parse_entities, read_json
+from ._sidecars import find_sidecar, is_recording, parse_entities, read_json
 
 __all__ = [
     "find_sidecar",
+    "is_recording",
     "parse_entities",
     "place_contacts",
     "read_json",

@@ -18,6 +18,7 @@ _TYPES = {
     **{kind.upper(): kind for kind in ("ecog", "seeg", "dbs", "eeg", "ecg", "emg")},
     **dict.fromkeys(["EOG", "HEOG", "VEOG"], "eog"),
     **dict.fromkeys(["MISC", "OTHER", "AUDIO", "PD", "ADC", "DAC", "REF"], "misc"),
+    **dict.fromkeys(["EYEGAZE", "PUPIL", "SYSCLOCK", "GSR", "PPG", "TEMP"], "misc"),
     "EKG": "ecg",
     "RESP": "resp",
     "TRIG": "stim",
@@ -50,8 +51,7 @@ def apply_channels(raw: mne.io.BaseRaw, table: pd.DataFrame) -> None:
             f"channel of the recording ({join_names(raw.ch_names, 3)}). Mend it, or "
             "remove it if it belongs to another recording."
         )
-    types = found.set_index("channel")["type"].str.upper().map(_TYPES).dropna()
-    raw.set_channel_types(types.to_dict(), on_unit_change="ignore", verbose="warning")
+    _set_types(raw, found.set_index("channel")["type"].str.upper())
     bad = found["channel"][found["status"].str.lower() == "bad"]
     raw.info["bads"] = list(dict.fromkeys([*raw.info["bads"], *bad]))
     if absent := list(table["name"][table["channel"].isna()]):
@@ -68,6 +68,20 @@ def apply_channels(raw: mne.io.BaseRaw, table: pd.DataFrame) -> None:
     if len(respelled := found[found["name"] != found["channel"]]):
         name, channel = respelled.iloc[0][["name", "channel"]]
         note(f"channels.tsv spells names its own way: {name} was taken as {channel}.")
+
+
+def _set_types(raw: mne.io.BaseRaw, stated: pd.Series) -> None:
+    # A MEG file knows its own sensors better than BIDS's types do.
+    stated = stated[~stated.str.fullmatch("|MEG.*|HLU|FITERR")]
+    types = stated.map(_TYPES)
+    raw.set_channel_types(
+        types.dropna().to_dict(), on_unit_change="ignore", verbose="warning"
+    )
+    if len(strange := stated[types.isna()]):
+        warn(
+            f"channels.tsv gives {join_names(strange.index)} a type that BIDS does not "
+            f"have ({join_names(map(repr, strange.unique()))}). Check that it is right."
+        )
 
 
 def _match(names: list[str], channels: list[str]) -> list[str | None]:

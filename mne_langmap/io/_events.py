@@ -43,7 +43,12 @@ def apply_events(raw: mne.io.BaseRaw, plain: mne.io.BaseRaw, path: Path | None) 
 
 
 def _read_events(path: Path, length: float) -> pd.DataFrame:
-    table = read_table(path, _COLUMNS, what="BIDS events table").dropna(subset="onset")
+    table = read_table(path, _COLUMNS, what="BIDS events table")
+    if n_untimed := table["onset"].isna().sum():
+        note(
+            f"Left out for lack of an onset: {count(n_untimed, 'event')} of events.tsv."
+        )
+    table = table.dropna(subset="onset")
     table = table.reindex(columns=[column.name for column in _COLUMNS])
     inside = table["onset"].between(0, length)
     if (~inside).sum() > len(table) / 2:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import mne
 
-from ..anatomy import mni152_to_mni305
+from ..anatomy import attach_montage, mni152_to_mni305
 from ..contacts import Electrodes, read_electrodes
 from ..runtime import note
 
@@ -31,4 +31,4 @@ def place_contacts(raw: mne.io.BaseRaw, electrodes: Electrodes) -> None:
     montage = mne.channels.make_dig_montage(
         dict(zip(sites["channel"], positions, strict=True)), coord_frame="mni_tal"
     )
-    raw.set_montage(montage, on_missing="ignore", verbose="error")
+    attach_montage(raw.info, montage)

@@ -7,7 +7,7 @@ import mne
 
 from ..runtime import PathLike, Verbose, check_readable, collect_messages
 from ._bids import read_bids
-from ._sidecars import parse_entities
+from ._sidecars import is_recording, parse_entities
 from ._signal import open_signal
 
 
@@ -71,13 +71,7 @@ def _locate(path: Any) -> Path:
         return check_readable(path)
     if path.root is None:
         raise ValueError(f"The BIDSPath {path.basename} has no root. Give it one.")
-    found = [
-        match.fpath
-        for match in path.match()
-        if match.suffix in ("ieeg", "eeg", "meg")
-        and match.extension not in (".json", ".eeg", ".vmrk", ".fdt")
-        and match.split in (None, "01")
-    ]
+    found = [match.fpath for match in path.match() if is_recording(match.fpath)]
     if len(found) > 1:
         raise ValueError(
             f"The BIDSPath {path.basename} fits {len(found)} recordings, such as "

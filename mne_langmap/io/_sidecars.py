@@ -17,6 +17,18 @@ def parse_entities(path: PathLike) -> dict[str, str]:
     return entities if entities and "sub" in entities else {}
 
 
+def is_recording(path: Path) -> bool:
+    """Tell whether a BIDS file is the one by which a recording is opened."""
+    entities, datatype = parse_entities(path), path.parent.name
+    return (
+        datatype in ("ieeg", "eeg", "meg")
+        and bool(entities)
+        and path.stem.endswith(f"_{datatype}")
+        and path.suffix not in (".json", ".eeg", ".vmrk", ".fdt")
+        and entities.get("split", "01") == "01"
+    )
+
+
 def find_root(path: Path) -> Path | None:
     """Return the folder that holds the patient's ``sub-`` folder."""
     patient = f"sub-{parse_entities(path).get('sub')}"

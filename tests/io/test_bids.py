@@ -104,6 +104,12 @@ def test_channels_match_by_name_whatever_the_order_and_spelling(edf):
     assert raw.info["bads"] == ["EEG A2-Ref"]
 
 
+def test_an_unknown_type_is_named(edf):
+    write_sidecar(edf, "channels.tsv", CHANNELS.replace("ECOG", "grid"))
+    with pytest.warns(RuntimeWarning, match="gives A3 a type .*GRID"):
+        read_recording(edf)
+
+
 def test_channels_that_disagree_are_named(edf):
     simulate(edf, ["A2", "A3", "B7", "EKG1"])
     with pytest.warns(RuntimeWarning) as caught:
