@@ -44,8 +44,8 @@ def choose_channels(info: mne.Info, picks: Any = None) -> pd.DataFrame:
     table.insert(2, "used", table["reason"] == "")
     if not table["is_contact"].any():
         raise ValueError(
-            f"No intracranial contact was recognised among {join_names(names)}. Set the "
-            "channels' type to 'seeg' or 'ecog', or name them in picks."
+            f"No intracranial contact was recognised among {join_names(names)}. Set "
+            "the channels' type to 'seeg' or 'ecog', or name them in picks."
         )
     if not table["used"].any():
         raise ValueError("Every contact is marked bad. Check info['bads'].")

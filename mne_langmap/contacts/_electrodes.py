@@ -209,14 +209,15 @@ def _choose_unit(
             f"{extent}, which in {claimed or 'm, cm or mm'} does not fit a head in "
             f"{space} space. Check the unit and the space; voxel indices do not serve."
         )
-    # Sparse contacts fit in mm when they are in cm, but would then huddle at the origin.
+    # Sparse contacts fit in mm when they are in cm, but then huddle at the origin.
     if len(fitting) > 1 and np.abs(values).max() * LENGTH_UNITS[fitting[1]] > 0.012:
         raise ValueError(
             f"{extent}, which may be {' or '.join(fitting)}. Give the unit."
         )
     if claimed:
         warn(
-            f"{extent}, which in {claimed} fits no head. They were read as {fitting[0]}."
+            f"{extent}, which in {claimed} fits no head. They were read as "
+            f"{fitting[0]}."
         )
     return fitting[0]
 

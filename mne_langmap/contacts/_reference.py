@@ -19,7 +19,7 @@ _GAP_FACTOR = 2.5
 
 @dataclass(frozen=True)
 class Reference:
-    """Output ``i`` is ``matrix[i] @ data``, less ``common @ data`` if ``less_common[i]``.
+    """Outputs are ``matrix @ data``, less ``common @ data`` where ``less_common``.
 
     The columns are the channels given to ``build_reference``. ``description`` completes
     the sentence "Signals were ...".
@@ -32,7 +32,7 @@ class Reference:
     description: str
 
     def apply(self, data: np.ndarray) -> np.ndarray:
-        """Reference data of shape (n_channels, n_times); unused rows may hold NaN."""
+        """Apply to data of shape (n_channels, n_times); unused rows may hold NaN."""
         output = self.matrix @ data
         if len(used := np.flatnonzero(self.common)):
             output[self.less_common] -= self.common[used] @ data[used]

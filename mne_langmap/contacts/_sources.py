@@ -71,8 +71,9 @@ def from_info(info: mne.Info) -> Stated:
         if cathode not in anodes and cathode.name not in positions and before in anodes:
             positions[cathode.name] = 2 * anodes[anode] - anodes[before]
             note(
-                "Re-referencing had dropped the last contact of a shaft, so its position "
-                "was continued from the two before it. Pass electrodes to avoid that."
+                "Re-referencing had dropped the last contact of a shaft, so its "
+                "position was continued from the two before it. Pass electrodes to "
+                "avoid that."
             )
     values = np.reshape(list(positions.values()), (-1, 3))
     return Stated(list(positions), values, space, "m")

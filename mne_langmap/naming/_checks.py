@@ -16,8 +16,8 @@ def check_coverage(table: pd.DataFrame, p: np.ndarray, spectra: Spectra) -> None
     if missing.all():
         raise ValueError(
             f"Nothing could be measured: the data must cover half of the baseline "
-            f"({start:g} to {stop:g} s) and of a period, and the wavelets' reach beyond. "
-            "Cut longer epochs, or choose another baseline and periods."
+            f"({start:g} to {stop:g} s) and of a period, and the wavelets' reach "
+            "beyond. Cut longer epochs, or choose another baseline and periods."
         )
     causes = {
         "the data do not cover them or their baseline": table["band"]
@@ -43,7 +43,8 @@ def check_masking(names: pd.Series, shares: np.ndarray) -> None:
         listed = zip(names[unusual], shares[unusual], strict=True)
         note(
             f"An unusual share of bins was masked (typically {np.median(shares):.1%}), "
-            f"as spikes or artefacts cause: {join_names(f'{n} {s:.1%}' for n, s in listed)}."
+            "as spikes or artefacts cause: "
+            f"{join_names(f'{n} {s:.1%}' for n, s in listed)}."
         )
 
 
@@ -58,6 +59,6 @@ def check_spacing(spectra: Spectra) -> None:
     early = continuous & (onsets + spectra.design.baseline[0] < ends)
     if n := int((early & (trials["dropped"] == "")).sum()):
         warn(
-            f"In {count(n, 'trial')} the baseline starts before the previous trial's last "
-            "event, so it is not rest. Check the events, or shorten the baseline."
+            f"In {count(n, 'trial')} the baseline starts before the previous trial's "
+            "last event, so it is not rest. Check the events, or shorten the baseline."
         )

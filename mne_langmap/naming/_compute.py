@@ -58,8 +58,8 @@ def compute_naming_map(
         default. For epochs, a row per epoch; by default their metadata.
     bands : list of str | dict | None
         Names among ``"high_gamma"``, ``"low_gamma"``, ``"beta"`` and ``"alpha"`` (the
-        default is all), or a dict of name to ``(low, high)`` in Hz. Activation is a rise
-        in a band centred on 30 Hz or more, and otherwise a fall; a third item,
+        default is all), or a dict of name to ``(low, high)`` in Hz. Activation is a
+        rise in a band centred on 30 Hz or more, and otherwise a fall; a third item,
         ``"rise"`` or ``"fall"``, overrules that.
     periods : list of str | dict | None
         Names among ``"post_onset"``, ``"pre_offset"``, ``"post_offset"`` and

@@ -161,7 +161,7 @@ def _span(what: str, value: Any) -> tuple[float, float]:
     start, stop = check_interval(what, value, "seconds")
     if max(-start, stop) > _LONGEST_OFFSET or len(bin_times(start, stop)) < 5:
         raise ValueError(
-            f"{what} runs from {start:g} to {stop:g} s. It must last at least 0.05 s and "
-            f"lie within {_LONGEST_OFFSET:g} s of its event. Is it in milliseconds?"
+            f"{what} runs from {start:g} to {stop:g} s. It must last at least 0.05 s "
+            f"and lie within {_LONGEST_OFFSET:g} s of its event. Is it in milliseconds?"
         )
     return start, stop

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import stdtrit
 
 from ..stats import (
     bootstrap_counts,
@@ -48,9 +49,7 @@ class ContactMeter:
         self._n_trials = n_trials = spectra.parameters["n_trials"]
         rng = np.random.default_rng(seed)
         self._signs = draw_signs(n_permutations, n_trials, rng)
-        # The first resample is the data as they are.
-        resamples = bootstrap_counts(N_BOOTSTRAP, n_trials, rng)
-        self._counts = np.vstack([np.ones(n_trials, np.float32), resamples]).T
+        self._counts = bootstrap_counts(N_BOOTSTRAP, n_trials, rng).T
         periods = spectra.design.periods.values()
         self._periods = np.array([in_period(spectra.bins, p) for p in periods])
         self._spike_rows = frequency_rows(spectra.freqs, *SPIKE_BAND)
@@ -64,59 +63,85 @@ class ContactMeter:
             spikes = np.zeros(spectrum.shape[1:], bool)
             if self.masks_spikes:
                 spikes = _find_spikes(spectrum[self._spike_rows].mean(axis=0))
-            bands = [
-                self._measure_band(
-                    spectrum[frequency_rows(spectra.freqs, *band[:2])].mean(axis=0),
-                    spikes,
-                )
-                for band in spectra.design.bands.values()
-            ]
-            spectrogram = _spectrogram(spectrum, ~spikes, spectra.n_baseline)
+            spectrogram, baselines = _spectrogram(spectrum, ~spikes, spectra.n_baseline)
+            bands = []
+            for band in spectra.design.bands.values():
+                rows = frequency_rows(spectra.freqs, *band[:2])
+                # Unscaled, the 1/f slope would let a band's lower edge speak for it.
+                amplitude = np.einsum("f,ftb->tb", 1 / baselines[rows], spectrum[rows])
+                bands.append(self._measure_band(amplitude, spikes))
         return ContactMeasure(bands, spectrogram, float(spikes.mean()))
 
     def _measure_band(self, amplitude: np.ndarray, spikes: np.ndarray) -> BandMeasure:
-        split = self._spectra.n_baseline
-        recorded = np.isfinite(amplitude)
-        present = recorded & ~spikes
-        amplitude = np.where(present, amplitude, 0)
-        n_baseline = present[:, :split].sum(axis=1, dtype=np.float32)
-        covered = recorded[:, :split].sum(axis=1) >= MIN_COVERAGE * split
-        has_baseline = covered & (n_baseline > 0)
-        baseline = amplitude[:, :split].sum(axis=1) / np.maximum(n_baseline, 1)
-        present = present[:, split:] & has_baseline[:, None]
-        tested = recorded[has_baseline, split:].sum(axis=0) >= MIN_TRIALS
-        tested &= baseline.any()
-        differences = (amplitude[:, split:] - baseline[:, None]) * (present & tested)
-
-        # Dividing each trial by its own baseline would be biased upwards.
-        counts = self._counts
-        mean_baseline = (baseline * has_baseline) @ counts / (has_baseline @ counts)
-        change = differences.T @ counts
-        change /= present.T.astype(np.float32) @ counts
-        change *= 100 / mean_baseline
-        change[~tested] = np.nan
-
+        differences, present, baseline = _subtract_baseline(
+            amplitude, spikes, self._spectra.n_baseline
+        )
+        change, influence = _percent_change(differences, present, baseline)
         score, null = sign_flip_scores(differences, self._signs)
         np.abs(null, out=null)
-        p = np.where(tested, permutation_p(np.abs(score), null), np.nan)
+        p = np.where(np.isnan(change), np.nan, permutation_p(np.abs(score), null))
         return BandMeasure(
-            self._estimate(change),
-            self._estimate(self._period_means(change, tested)),
+            _with_t_interval(change, influence, present.sum(axis=0)),
+            self._period_estimates(change, influence),
             score,
             p,
             null.max(axis=1),
         )
 
-    def _period_means(self, change: np.ndarray, tested: np.ndarray) -> np.ndarray:
-        means = np.full((len(self._periods), change.shape[1]), np.nan)
-        for row, inside in enumerate(self._periods):
-            if (inside & tested).sum() >= max(1, MIN_COVERAGE * inside.sum()):
-                means[row] = change[inside & tested].mean(axis=0)
-        return means
+    def _period_estimates(
+        self, change: np.ndarray, influence: np.ndarray
+    ) -> np.ndarray:
+        inside = self._periods & np.isfinite(change)
+        n_bins = inside.sum(axis=1)
+        covered = n_bins >= MIN_COVERAGE * self._periods.sum(axis=1)
+        weights = np.where(covered[:, None], inside / n_bins[:, None], np.nan)
+        means = weights @ np.nan_to_num(change)
+        resampled = means[:, None] + weights @ influence.T @ self._counts
+        return np.array([means, *percentile_interval(resampled, self._n_trials)])
 
-    def _estimate(self, resampled: np.ndarray) -> np.ndarray:
-        bounds = percentile_interval(resampled[:, 1:], self._n_trials)
-        return np.array([resampled[:, 0], *bounds])
+
+def _subtract_baseline(
+    amplitude: np.ndarray, spikes: np.ndarray, split: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return differences (zero if missing), which are present, and the baselines."""
+    recorded = np.isfinite(amplitude)
+    present = recorded & ~spikes
+    amplitude = np.where(present, amplitude, 0)
+    n_bins = present[:, :split].sum(axis=1, dtype=np.float32)
+    baseline = amplitude[:, :split].sum(axis=1) / n_bins
+    baseline[recorded[:, :split].sum(axis=1) < MIN_COVERAGE * split] = np.nan
+    has_baseline = np.isfinite(baseline)
+    enough_trials = recorded[has_baseline, split:].sum(axis=0) >= MIN_TRIALS
+    present = present[:, split:] & has_baseline[:, None] & enough_trials
+    return (
+        np.where(present, amplitude[:, split:] - baseline[:, None], 0),
+        present,
+        baseline,
+    )
+
+
+def _percent_change(
+    differences: np.ndarray, present: np.ndarray, baseline: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return each bin's change, and how far one more copy of a trial would move it."""
+    # Dividing each trial by its own baseline would be biased upwards.
+    n_baselines = np.float32(np.isfinite(baseline).sum())
+    level = np.nansum(baseline) / n_baselines
+    n = present.sum(axis=0, dtype=np.float32)
+    mean = differences.sum(axis=0) / n
+    through_level = np.outer((baseline / level - 1) / n_baselines, mean)
+    influence = (differences - mean) * present / n - through_level
+    return 100 * mean / level, np.where(
+        np.isfinite(influence), 100 / level * influence, 0
+    )
+
+
+def _with_t_interval(
+    change: np.ndarray, influence: np.ndarray, n: np.ndarray
+) -> np.ndarray:
+    error = np.sqrt(np.einsum("tb,tb->b", influence, influence) * n / (n - 1))
+    margin = error * stdtrit(n - 1, 0.975)
+    return np.array([change, change - margin, change + margin], np.float32)
 
 
 def _find_spikes(amplitude: np.ndarray) -> np.ndarray:
@@ -128,12 +153,15 @@ def _find_spikes(amplitude: np.ndarray) -> np.ndarray:
     return excess > SPIKE_SD * np.sqrt((excess**2).sum(axis=0) / (n - 1))
 
 
-def _spectrogram(spectrum: np.ndarray, kept: np.ndarray, split: int) -> np.ndarray:
-    """Return the percent change of the trials' mean at each frequency and bin."""
+def _spectrogram(
+    spectrum: np.ndarray, kept: np.ndarray, split: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the trials' mean change by frequency and bin, and their mean baselines."""
     weights = kept.astype(np.float32)
     means = np.einsum("ftb,tb->fb", spectrum, weights) / weights.sum(axis=0)
     if np.isnan(means).any():
         present = np.isfinite(spectrum) & kept
         means = np.where(present, spectrum, 0).sum(axis=1) / present.sum(axis=1)
     baseline = np.nansum(means[:, :split], 1) / np.isfinite(means[:, :split]).sum(1)
-    return (100 * (means[:, split:] / baseline[:, None] - 1)).astype(np.float32)
+    baseline = baseline.astype(np.float32)
+    return 100 * (means[:, split:].astype(np.float32) / baseline[:, None] - 1), baseline

@@ -38,7 +38,8 @@ def fill_section(result: "NamingMap", section: Section) -> None:
         "Time and frequency at the strongest channels",
         result.plot("spectrograms"),
         "Not tested. A response of cortex is usually a broad rise above 60 Hz with a "
-        "fall below 30 Hz; a brief stripe through all frequencies suggests an artefact.",
+        "fall below 30 Hz; a brief stripe through all frequencies suggests an "
+        "artefact.",
     )
     _add_tables(result, section, band, ranked)
     section.checks(*_checks(result), table=_doubtful_channels(result))
@@ -66,16 +67,17 @@ def _qualifications(result: "NamingMap", band: str, ranked: pd.DataFrame) -> lis
     channels = result.channels
     if len(unknown := channels[channels["is_contact"] & ~channels["used"]]):
         lines.append(
-            f"Not mapped, so nothing is known of them: {join_names(unknown['channel'])}."
+            "Not mapped, so nothing is known of them: "
+            f"{join_names(unknown['channel'])}."
         )
     if result.parameters["correction"] == "fdr":
         lines.append(
-            "Each channel was tested on its own, so among many a weak, brief activation "
-            "may be chance."
+            "Each channel was tested on its own, so among many a weak, brief "
+            "activation may be chance."
         )
     lines.append(
-        "Activation shows that a site takes part in the task, not that it is essential. "
-        "Its absence does not show that a site is safe to remove."
+        "Activation shows that a site takes part in the task, not that it is "
+        "essential. Its absence does not show that a site is safe to remove."
     )
     return lines
 
@@ -93,8 +95,8 @@ def _add_brains(result: "NamingMap", section: Section, band: str) -> None:
     section.figure(
         "Contacts on the template brain",
         result.plot("brain"),
-        "Large dots are active, coloured by their strongest period; small white ones are "
-        "not. Deep and medial contacts show through. This is a template, not the "
+        "Large dots are active, coloured by their strongest period; small white ones "
+        "are not. Deep and medial contacts show through. This is a template, not the "
         "patient's own anatomy.",
     )
     section.figure(
@@ -145,7 +147,8 @@ def _add_tables(
         section.table(
             "Table: every band and period",
             wide.rename(columns=lambda name: spoken(name).capitalize()),
-            "Change in percent, with its 95% interval. ● marks an activation.",
+            "Mean change over the whole period in percent, with its 95% interval. ● "
+            "marks an activation, which may fill only part of the period.",
             marked=rows.groupby(["channel", "band"])["significant"].any().loc[order],
         )
 
@@ -167,14 +170,14 @@ def _checks(result: "NamingMap") -> list[str]:
     lines = [
         f"{result.parameters['n_trials']} of {count(len(dropped), 'trial')} were used."
         + f" Dropped: {join_names(reasons)}." * bool(reasons),
-        f"{len(contacts)} of {count(len(result.channels), 'recorded channel')} were taken "
-        f"as contacts, and {contacts['used'].sum()} of those were used.",
+        f"{len(contacts)} of {count(len(result.channels), 'recorded channel')} were "
+        f"taken as contacts, and {contacts['used'].sum()} of those were used.",
     ]
     if result.parameters["mask_spikes"]:
         shares = result.sites["masked_share"]
         lines.append(
             f"The spike mask left out {shares.min():.1%} to {shares.max():.1%} of a "
-            "channel's bins. It takes about 3% from a signal with no spikes."
+            "channel's bins. It takes 3 to 4% from a signal with no spikes."
         )
     return lines
 
@@ -212,14 +215,16 @@ def _methods(result: "NamingMap") -> list[str]:
     }[used["correction"]]
     paragraphs = [
         f"{count(used['n_trials'], 'trial')}{task} from {count(used['n_runs'], 'run')} "
-        f"were analysed. Signals were {reference}. Amplitude in {bands} was {transform}, "
-        f"every {used['step'] * 1000:.3g} ms. {masking} Each trial's baseline "
-        f"({span_label(*used['baseline'])} from the stimulus onset) was subtracted, and "
-        "the difference given in percent of the mean baseline.",
-        f"Each bin had a two-sided sign-flip test ({used['n_permutations']:,} flips, seed "
-        f"{used['rng']}), with {correction}. A significant change counted as activation "
-        "if it went the band's way for more than three cycles. Intervals come from "
-        f"{N_BOOTSTRAP:,} resamples of the trials, and are not corrected. The method "
+        f"were analysed. Signals were {reference}. Amplitude in {bands} was "
+        f"{transform}, every {used['step'] * 1000:.3g} ms, each frequency relative to "
+        f"its mean baseline. {masking} Each trial's baseline "
+        f"({span_label(*used['baseline'])} from the stimulus onset) was subtracted, "
+        "and the difference given in percent of the mean baseline.",
+        f"Each bin had a two-sided sign-flip test ({used['n_permutations']:,} flips, "
+        f"seed {used['rng']}), with {correction}. A significant change counted as "
+        "activation if it went the band's way for more than three cycles. A period's "
+        f"interval comes from {N_BOOTSTRAP:,} resamples of the trials and a time "
+        "course's from Student's t; neither is corrected. The method "
         "follows Sonoda et al. (Brain, 2022).",
     ]
     if result.sites["region"].notna().any():

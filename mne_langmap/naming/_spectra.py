@@ -81,8 +81,9 @@ def from_signals(
     freqs = _frequencies(list(design.bands.values()), data.sfreq)
     if len(freqs) * samples.size > _MOST_VALUES:
         raise ValueError(
-            f"{len(freqs)} frequencies × {len(samples)} trials × {samples.shape[1]} bins "
-            f"pass the limit of {_MOST_VALUES:,}. Use narrower bands or shorter periods."
+            f"{len(freqs)} frequencies × {len(samples)} trials × {samples.shape[1]} "
+            f"bins pass the limit of {_MOST_VALUES:,}. Use narrower bands or shorter "
+            "periods."
         )
     bank = MorletBank(freqs, _sigmas(freqs, min_cycles), data.sfreq)
     gaps = [np.nonzero(~data.has_data(samples, own)) for own in bank.reach]
@@ -195,8 +196,8 @@ def _check_baseline(baseline: tuple[float, float], reach: Any) -> None:
     if baseline[1] + reach > 0:
         warn(
             f"The baseline ends at {baseline[1]:g} s and the longest wavelet reaches "
-            f"{reach:.3f} s further, into the stimulus, so a response can leak into the "
-            "baseline. End it earlier."
+            f"{reach:.3f} s further, into the stimulus, so a response can leak into "
+            "the baseline. End it earlier."
         )
 
 
@@ -213,8 +214,8 @@ def _check_tfr(tfr: mne.time_frequency.EpochsTFR, reference: Any) -> None:
         )
     if not np.iscomplexobj(tfr.data) and (tfr.data < 0).any():
         raise ValueError(
-            "The transform has negative values, so it is not plain power. Pass it as it "
-            "was before any baseline correction or logarithm."
+            "The transform has negative values, so it is not plain power. Pass it as "
+            "it was before any baseline correction or logarithm."
         )
 
 

@@ -36,7 +36,7 @@ class TrialData:
 
     ``trials`` has every trial, with ``run`` and why it was ``dropped``; ``channels``
     every recorded channel, with ``is_contact``, ``used`` and the ``reason`` for leaving
-    it out or doubting it; ``sites`` a row per signal, as ``Electrodes.locate`` gives it,
+    it out or doubting it; ``sites`` a row per signal, from ``Electrodes.locate``,
     with the ``fault`` of its contacts. ``parameters`` are for the result to record.
     """
 
@@ -192,9 +192,9 @@ def _check_band(name: str, band: tuple[float, float], info: mne.Info) -> None:
     nyquist = info["sfreq"] / 2
     if high >= nyquist or high > info["lowpass"] or low < info["highpass"]:
         raise ValueError(
-            f"Band {name!r} ({low:g}–{high:g} Hz) is not in the recording, whose Nyquist "
-            f"frequency is {nyquist:g} Hz, low-pass {info['lowpass']:g} Hz and high-pass "
-            f"{info['highpass']:g} Hz. Choose other bands."
+            f"Band {name!r} ({low:g}–{high:g} Hz) is not in the recording, whose "
+            f"Nyquist frequency is {nyquist:g} Hz, low-pass {info['lowpass']:g} Hz and "
+            f"high-pass {info['highpass']:g} Hz. Choose other bands."
         )
 
 

@@ -101,10 +101,10 @@ def check_order(trials: pd.DataFrame) -> None:
         delays = trials[event] - trials["stimulus_onset"]
         if len(wrong := np.flatnonzero((delays <= 0) | (delays > LONGEST_TRIAL))):
             raise ValueError(
-                f"In trial {wrong[0] + 1}, {event} is {delays.iloc[wrong[0]]:+g} s from "
-                f"stimulus_onset, and must follow it within {LONGEST_TRIAL:g} s. Give "
-                "both in seconds on the same clock, not as a delay, in ms or in samples; "
-                "leave a missing one empty."
+                f"In trial {wrong[0] + 1}, {event} is {delays.iloc[wrong[0]]:+g} s "
+                f"from stimulus_onset, and must follow it within {LONGEST_TRIAL:g} s. "
+                "Give both in seconds on the same clock, not as a delay, in ms or in "
+                "samples; leave a missing one empty."
             )
 
 
@@ -157,8 +157,9 @@ def _no_trials(labels: dict[str, set[str]], seen: list[str]) -> ValueError:
     wanted = " or ".join(map(repr, sorted(labels["stimulus_onset"])))
     found = join_names(map(repr, dict.fromkeys(seen))) or "none"
     return ValueError(
-        f"No trials were found: no event is labelled {wanted} (the labels are {found}). "
-        "Name the onsets with event_id (--event), or give a trial table (--trials)."
+        f"No trials were found: no event is labelled {wanted} (the labels are "
+        f"{found}). Name the onsets with event_id (--event), or give a trial table "
+        "(--trials)."
     )
 
 
@@ -223,12 +224,12 @@ def _check_onsets(onsets: pd.Series, raw: mne.io.BaseRaw) -> None:
         ]
         hint = f"Are they in {' or '.join(likely)}?" if likely else "Is it this run's?"
         raise ValueError(
-            f"Most trials lie outside the recording: onsets run from {onsets.min():g} to "
-            f"{last:g}, and it lasts {duration:.1f} s. {hint} Times must be in seconds "
-            "from the first sample."
+            f"Most trials lie outside the recording: onsets run from {onsets.min():g} "
+            f"to {last:g}, and it lasts {duration:.1f} s. {hint} Times must be in "
+            "seconds from the first sample."
         )
     if onsets.duplicated().any():
         raise ValueError(
-            f"Two trials start at {onsets[onsets.duplicated()].iloc[0]:g} s. A repeated "
-            "trial would count as evidence twice: keep one."
+            f"Two trials start at {onsets[onsets.duplicated()].iloc[0]:g} s. A "
+            "repeated trial would count as evidence twice: keep one."
         )

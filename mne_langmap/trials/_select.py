@@ -19,7 +19,7 @@ def select_trials(
     """Join the runs' trials, with ``run`` and the reason why a trial is ``dropped``.
 
     A table may bring a ``fault`` per trial. Also returns the task: unless it is given,
-    a stimulus offset makes it auditory naming, and an answer without one picture naming.
+    a stimulus offset makes it auditory, and an answer without one picture naming.
     """
     check_option("task", task, ["auditory", "picture", None])
     trials = pd.concat(

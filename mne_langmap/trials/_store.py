@@ -84,7 +84,7 @@ class Layout:
         self._step = max(1, _READ_VALUES // n_channels)
 
     def add_raw(self, raw: mne.io.BaseRaw, spans: np.ndarray) -> None:
-        """Add trials by their spans in seconds; overlapping ones share their samples."""
+        """Add trials by their spans in seconds; overlapping ones share samples."""
         samples = spans * raw.info["sfreq"]
         firsts = np.floor(samples[:, 0]).astype(int)
         lasts = np.minimum(np.ceil(samples[:, 1]).astype(int), raw.n_times - 1)

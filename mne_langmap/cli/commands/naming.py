@@ -34,7 +34,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--bands",
         nargs="+",
         metavar="BAND",
-        help="high_gamma, low_gamma, beta, alpha (default: all), or NAME=LOW,HIGH in Hz",
+        help="high_gamma, low_gamma, beta, alpha (default: all), or NAME=LOW,HIGH in "
+        "Hz",
     )
     parser.add_argument(
         "--periods",

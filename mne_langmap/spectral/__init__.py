@@ -1,0 +1,5 @@
+"""Fast transforms."""
+
+from ._morlet import MorletBank
+
+__all__ = ["MorletBank"]

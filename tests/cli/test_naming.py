@@ -1,0 +1,93 @@
+import shutil
+
+import pandas as pd
+import pytest
+
+import mne_langmap as lm
+from mne_langmap.cli import main
+from mne_langmap.simulation import Response, simulate_naming
+
+QUICK = ["--bands", "high_gamma", "--correction", "max"]
+
+
+@pytest.fixture
+def recording(tmp_path):
+    raw, truth = simulate_naming(
+        ["A1", "A2", "A3"], 20, responses=Response("A2", power=9), rng=0
+    )
+    raw.set_annotations(None).save(tmp_path / "run_ieeg.fif")
+    truth.trials.to_csv(tmp_path / "trials.csv", index=False)
+    return [str(tmp_path / "run_ieeg.fif"), "--out", str(tmp_path / "out")]
+
+
+def test_writes_report_table_and_result(recording, tmp_path, capsys):
+    command = [
+        "naming",
+        *recording,
+        "--trials",
+        str(tmp_path / "trials.csv"),
+        "--reference",
+        "none",
+    ]
+    command += ["--bands", "broad=60,120", "--periods", "early=stimulus_onset,0.1,0.5"]
+    assert main(command) == 0
+    out = tmp_path / "out"
+    assert sorted(path.name for path in out.iterdir()) == [
+        "naming.h5",
+        "naming.html",
+        "naming.tsv",
+    ]
+    table = pd.read_csv(out / "naming.tsv", sep="\t")
+    assert list(table.query("significant")["channel"]) == ["A2"]
+    assert lm.read_result(out / "naming.h5").summary() in capsys.readouterr().out
+    assert main(command) == 1
+    assert "--overwrite" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ([], "No trials were found"),
+        (["--trials", "absent.csv"], "absent.csv does not exist"),
+        (["--bad", "Z9"], "--bad names Z9"),
+        (["--bands", "gamma"], "high_gamma"),
+    ],
+)
+def test_a_mistake_gives_one_line(recording, tmp_path, capsys, options, message):
+    assert main(["naming", *recording, *options]) == 1
+    (line,) = capsys.readouterr().err.splitlines()
+    assert message in line
+    assert not (tmp_path / "out").exists()
+
+
+def test_simulated_edf_under_the_detroit_sidecars(data_dir, tmp_path):
+    root = tmp_path / "bids"
+    shutil.copytree(
+        data_dir / "bids_sidecars/ds005545", root, copy_function=shutil.copyfile
+    )
+    folder = root / "sub-01/ses-01/ieeg"
+    folder.chmod(0o755)
+    stem = "sub-01_ses-01_task-auditory_run-01"
+    channels = pd.read_csv(folder / f"{stem}_channels.tsv", sep="\t")
+    planted = list(channels.query("status == 'good'")["name"][[20, 21]])
+    raw, _ = simulate_naming(
+        list(channels["name"]), 20, responses=Response(planted, power=9), rng=0
+    )
+    raw.crop(tmax=int(raw.times[-1]), include_tmax=False).export(
+        folder / f"{stem}_ieeg.edf"
+    )
+
+    command = [
+        "naming",
+        str(folder / f"{stem}_ieeg.edf"),
+        "--out",
+        str(tmp_path / "out"),
+    ]
+    assert main([*command, "--space", "mni305", *QUICK]) == 0
+    result = lm.read_result(tmp_path / "out/naming.h5")
+    active = result.rank_contacts().query("significant")
+    assert set(active["channel"]) == set(planted)
+    assert active["region"].notna().all()
+    assert set(result.sites["channel"]) == set(
+        channels.query("status == 'good'")["name"]
+    )
