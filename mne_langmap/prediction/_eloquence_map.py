@@ -1,0 +1,146 @@
+"""Where to stimulate first in a new patient."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..contacts import build_reference, parse_contacts
+from ..report import Section
+from ..runtime import Verbose, collect_messages, count, join_names
+from ._apply import carry_faults, check_model, predict_sites
+from ._estimators import EloquenceClassifier
+from ._inputs import is_marked
+from ._probability_map import ProbabilityMap
+from ._sites import read_sites, tabulate_features
+
+
+def compute_eloquence_map(
+    model: Any, features: Any, *, verbose: Verbose = None
+) -> "EloquenceMap":
+    """Give each contact of a new patient its probability of being eloquent.
+
+    Parameters
+    ----------
+    model : EloquenceClassifier | EloquenceEvaluation
+        The fitted model. A warning says if it was never shown to beat guessing.
+    features : BandFeatures | NamingMap | DataFrame | path-like
+        One patient's features, computed as those of training were.
+    verbose : bool | str | int | None
+        MNE's log level.
+
+    Returns
+    -------
+    map : EloquenceMap
+        The probabilities and the order of stimulation. A contact with a feature
+        outside the range of training gets no probability.
+    """
+    with collect_messages(verbose) as messages:
+        table = tabulate_features(features)
+        if "patient" in table.index.names:
+            if len(patients := table.index.unique("patient")) > 1:
+                raise ValueError(f"Give one patient; got {join_names(patients)}.")
+            table = table.droplevel("patient")
+        card = check_model(model, EloquenceClassifier, is_marked(table))
+        carry_faults(features)
+        sites = predict_sites(card, table, read_sites(features, table.index))
+        order = _order_pairs(sites)
+    return EloquenceMap(
+        sites=sites,
+        card=card,
+        stimulation_order=order,
+        parameters={
+            "space": getattr(features, "parameters", {}).get("space", "unknown")
+        },
+        warnings=messages,
+        simulated=card.simulated or is_marked(table),
+    )
+
+
+def _order_pairs(sites: pd.DataFrame) -> pd.DataFrame:
+    """Rank pairs by their likelier contact, then the other; the unknown go first."""
+    probability = sites["probability"].to_numpy()
+    rows = [
+        (name, probability[members].max(), probability[members].min())
+        for name, members in _neighbours(sites).items()
+    ]
+    order = pd.DataFrame(rows, columns=["site", "probability", "other"]).sort_values(
+        ["probability", "other"],
+        ascending=False,
+        na_position="first",
+        ignore_index=True,
+    )
+    order.insert(0, "rank", order.index + 1)
+    return order.drop(columns="other")
+
+
+def _neighbours(sites: pd.DataFrame) -> dict[str, np.ndarray]:
+    """Return each pair's rows. A bipolar or lone channel stands for itself."""
+    names = sites["channel"].to_numpy(object)
+    singles = np.flatnonzero([len(parse_contacts(name)) == 1 for name in names])
+    positions = sites[["x", "y", "z"]].to_numpy()
+    if np.isnan(positions).all():
+        positions = sites[["mni_x", "mni_y", "mni_z"]].to_numpy()
+    pairs = {}
+    contacts = {parse_contacts(name)[0] for name in names[singles]}
+    if any(contact.step(1) in contacts for contact in contacts):
+        montage = build_reference(
+            list(names[singles]), "bipolar", positions=positions[singles]
+        )
+        pairs = {n: singles[montage.sources(i)[0]] for i, n in enumerate(montage.names)}
+    paired = {row for rows in pairs.values() for row in rows}
+    return pairs | {n: np.array([i]) for i, n in enumerate(names) if i not in paired}
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class EloquenceMap(ProbabilityMap):
+    """The probability that stimulation finds each contact eloquent.
+
+    Attributes
+    ----------
+    sites : DataFrame
+        The table that :meth:`to_data_frame` copies.
+    stimulation_order : DataFrame
+        Neighbouring pairs by ``rank``: the ``site``, and the ``probability`` of its
+        likelier contact. Pairs that the model cannot judge come first.
+    card : ModelCard
+        The description of the model.
+    """
+
+    title = "Probability of eloquence"
+    _label = "Probability of eloquence"
+
+    stimulation_order: pd.DataFrame
+
+    def summary(self) -> str:
+        """Count the likely contacts, and say where to begin."""
+        probability = self.sites["probability"]
+        if probability.isna().all():
+            return "Could not tell: no contact lies within the model's training range."
+        return self._qualify(
+            f"{(probability > 0.5).sum()} of {count(len(probability), 'contact')} are "
+            "more likely eloquent than not; the order of stimulation begins with "
+            f"{join_names(self.stimulation_order['site'][:3])}"
+        )
+
+    def _fill_section(self, section: Section) -> None:
+        section.finding(
+            self.card.summary(),
+            "The map orders stimulation and does not replace it: a low probability "
+            "does not clear a contact.",
+        )
+        self._fill_map(section)
+        section.table(
+            "Order of stimulation",
+            self.stimulation_order.round(2).rename(columns=str.capitalize),
+            "The probability is that of the likelier contact. Pairs without one come "
+            "first, since only stimulation can judge them.",
+        )
+        section.checks()
+        section.methods(
+            f"A logistic regression on {join_names(self.card.features['feature'])} was "
+            "applied to each contact whose features all lay within the range of "
+            "training. Pairs join consecutive numbers of one electrode, unless their "
+            "positions show them to be apart."
+        )

@@ -1,0 +1,165 @@
+"""What a planned resection may cost a new patient."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..report import Section
+from ..runtime import Verbose, collect_messages, count, join_names, warn
+from ._apply import carry_faults, check_model, predict_in_range, predict_sites
+from ._estimators import OutcomeClassifier
+from ._inputs import is_marked
+from ._probability_map import ProbabilityMap
+from ._resection import contact_features, in_dominant, match_resected, strongest
+from ._sites import read_activation, read_sites
+
+_INCONSISTENCY = 0.1
+
+
+def compute_virtual_resection(
+    model: Any,
+    naming_map: Any,
+    resected: Iterable[str] | None = None,
+    *,
+    dominant: str,
+    hemisphere: str | None = None,
+    verbose: Verbose = None,
+) -> "VirtualResection":
+    """Predict a decline in language for each contact, and a plan, as if removed.
+
+    Parameters
+    ----------
+    model : OutcomeClassifier | OutcomeEvaluation
+        A model fitted on the columns of :func:`compute_resection_features`. A warning
+        says if it was never shown to beat guessing.
+    naming_map : NamingMap | DataFrame | path-like
+        The patient's naming map, computed as those of training were.
+    resected : list of str | None
+        The contacts of a planned resection; see also :func:`find_resected_contacts`.
+    dominant : "left" | "right" | "both"
+        The language-dominant hemisphere; see also :func:`assume_dominance`.
+    hemisphere : "left" | "right" | None
+        The side of the contacts whose side the map does not know.
+    verbose : bool | str | int | None
+        MNE's log level.
+
+    Returns
+    -------
+    risk : VirtualResection
+        The probabilities. There is none for a contact or a plan with a feature outside
+        the range of training.
+    """
+    with collect_messages(verbose) as messages:
+        activation = read_activation(naming_map)
+        planned = [] if resected is None else match_resected(resected, activation.index)
+        sites = read_sites(naming_map, activation.index)
+        features = contact_features(
+            activation, in_dominant(sites, dominant, hemisphere)
+        )
+        card = check_model(model, OutcomeClassifier, is_marked(activation))
+        carry_faults(naming_map)
+        probability, status = np.nan, "no resection was planned"
+        if planned:
+            plan = predict_in_range(card, strongest(features.loc[planned]))
+            probability, status = plan.iloc[0]
+        table = predict_sites(card, features, sites)
+        _check_parts(table[table["channel"].isin(planned)], probability)
+    return VirtualResection(
+        sites=table,
+        card=card,
+        resected=planned,
+        probability=float(probability),
+        status=status,
+        parameters={
+            "dominant": dominant,
+            "hemisphere": hemisphere,
+            "space": getattr(naming_map, "parameters", {}).get("space", "unknown"),
+        },
+        warnings=messages,
+        simulated=card.simulated or is_marked(activation),
+    )
+
+
+def _check_parts(parts: pd.DataFrame, probability: float) -> None:
+    """Trees need not rise with what is removed, so a plan can score below its parts."""
+    riskier = parts[parts["probability"] > probability + _INCONSISTENCY]
+    if len(riskier):
+        warn(
+            f"The model gives {join_names(riskier['channel'])} alone a higher risk (up "
+            f"to {riskier['probability'].max():.2f}) than the whole plan. Removing more "
+            "is not safer: take the higher figure."
+        )
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class VirtualResection(ProbabilityMap):
+    """The probability of a decline in language, if contacts were resected.
+
+    Attributes
+    ----------
+    probability : float
+        The probability for the planned resection as a whole; NaN if there is none.
+    status : str
+        ``"predicted"``, or why the plan has no probability.
+    resected : list of str
+        The channels of the plan.
+    sites : DataFrame
+        The table that :meth:`to_data_frame` copies, for each contact removed alone.
+    card : ModelCard
+        The description of the model.
+    """
+
+    title = "Virtual resection"
+    _label = "Probability of decline"
+
+    resected: list[str]
+    probability: float
+    status: str
+
+    def _planned(self) -> list[str]:
+        return self.resected
+
+    def summary(self) -> str:
+        """Give the plan's probability of decline, or name the risky contacts."""
+        plan = f"resecting {join_names(self.resected, 5)}"
+        if self.resected and np.isnan(self.probability):
+            return self._qualify(
+                f"the risk of {plan} could not be told ({self.status}), which does not "
+                "mean that it is low"
+            )
+        if self.resected:
+            return self._qualify(
+                f"{plan} has a probability of language decline of "
+                f"{self.probability:.2f}, against {self._base_rate():.2f} for the "
+                "patients of training"
+            )
+        if self.sites["probability"].isna().all():
+            return "Could not tell: no contact lies within the model's training range."
+        risky = self.sites.query("probability > 0.5").nlargest(999, "probability")
+        names = f" ({join_names(risky['channel'], 5)})" * bool(len(risky))
+        return self._qualify(
+            f"a decline in language is more likely than not after resecting "
+            f"{len(risky)} of {count(len(self.sites), 'contact')}{names}"
+        )
+
+    def _fill_section(self, section: Section) -> None:
+        section.finding(
+            self.card.summary(),
+            "The model sees only the mapped contacts. It knows nothing of tissue "
+            "between or beneath them, or of white matter.",
+        )
+        self._fill_map(section)
+        self.card._fill_features(section)
+        section.checks()
+        section.methods(
+            f"With the dominant hemisphere given as {self.parameters['dominant']}, "
+            "each contact, and any planned set, was described by its strongest "
+            "significant change in each band and period, and passed to a GentleBoost "
+            "model (after Sonoda et al. 2022). No prediction was made where a feature "
+            "lay outside the range of training. The model learnt from whole "
+            "resections, so one contact's probability ranks it but has not been "
+            "validated."
+        )
