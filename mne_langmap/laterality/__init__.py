@@ -6,11 +6,13 @@ from ._compare import LateralityComparison, compare_laterality
 from ._head import load_template_trans, make_template_forward, template_points
 from ._index import classify_laterality, laterality_index
 from ._map import compute_map_laterality
+from ._regions import LANGUAGE_ROIS
 from ._result import Laterality
 from ._sensor_result import SensorLaterality
 from ._sensors import compute_sensor_laterality
 
 __all__ = [
+    "LANGUAGE_ROIS",
     "Agreement",
     "Laterality",
     "LateralityComparison",

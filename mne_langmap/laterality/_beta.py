@@ -175,7 +175,7 @@ def compute_beta_laterality(
             "baseline": tuple(map(float, baseline)),
             "task": tuple(map(float, task)),
             "band": band,
-            "rois": {region.name: region.parts for region in regions},
+            "rois": {region.name: list(region.parts) for region in regions},
             "symmetric": symmetric,
             "reg": reg,
             "pick_ori": pick_ori,

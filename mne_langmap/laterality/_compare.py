@@ -132,7 +132,7 @@ class LateralityComparison(Result):
         )
         section.table("Side by side", cells.rename_axis("Region").reset_index())
         if len(distances := self.peak_distances):
-            distances["distance"] *= 1000
+            distances["distance"] = (1000 * distances["distance"]).round()
             headers = ["Region", "First", "Second", "Distance (mm)", "Same side"]
             section.table("Peaks", distances.set_axis(headers, axis=1))
         section.checks()

@@ -61,7 +61,7 @@ def read_volume(
     _check_shape(image.shape)
     _check_orientation(image)
     try:
-        values = np.array(image.dataobj, np.float32).reshape(image.shape[:3])
+        values = np.asarray(image.dataobj).astype(np.float32).reshape(image.shape[:3])
     except (OSError, EOFError, TypeError, zlib.error) as error:
         raise ValueError(f"The image's values cannot be read: {error}") from error
     if np.isinf(values).any():

@@ -101,15 +101,18 @@ def compute_map_laterality(
     seed = resolve_seed(rng)
     with collect_messages(verbose) as messages:
         regions = define_regions(rois, symmetric=symmetric)
+        if field is None and tail < 0 and getattr(img, "stat", None) is not None:
+            field = "stat"  # as stored: FieldTrip's default map is negated already
         volume = read_volume(img, field=field, space=space)
         check_fits_brain(volume)
         activity = tail * volume.values
         level = _resolve_threshold(threshold, activity)
         counted = _keep_clusters(activity, level, min_cluster_size)
-        _check_scale(activity, level, tail)
+        if not counted.any():
+            _explain_nothing(activity, level, tail)
         weights = weigh_regions(regions, volume.affine, activity.shape)
-        _check_dropout(volume, weights)
         table = _judge(volume, counted, weights, measure, cutoff, seed)
+        table["certain"] &= ~_find_dropout(volume, weights)
         values = activity.ravel()[weights.voxels]
         curve = trace_thresholds(weights, values, measure)
         table["li_weighted"] = _weigh_thresholds(weights, values, curve, measure, seed)
@@ -127,7 +130,7 @@ def compute_map_laterality(
             "level": level,
             "min_cluster_size": min_cluster_size,
             "tail": tail,
-            "rois": {region.name: region.parts for region in regions},
+            "rois": {region.name: list(region.parts) for region in regions},
             "symmetric": symmetric,
             "measure": measure,
             "cutoff": cutoff,
@@ -167,7 +170,7 @@ def _keep_clusters(activity: np.ndarray, level: float, min_size: int) -> np.ndar
     return np.where(above & large[labels], activity, 0)
 
 
-def _check_scale(activity: np.ndarray, level: float, tail: int) -> None:
+def _explain_nothing(activity: np.ndarray, level: float, tail: int) -> None:
     highest, lowest = activity.max(), activity.min()
     if highest <= level < -lowest:
         warn(
@@ -180,24 +183,31 @@ def _check_scale(activity: np.ndarray, level: float, tail: int) -> None:
             f"No value passes the threshold of {level:.3g}; the highest is "
             f'{highest:.3g}. If the map does not hold t-values, pass threshold="top10".'
         )
+    else:
+        note(
+            "The voxels that pass the threshold form no cluster of min_cluster_size. "
+            "Lower that if the map's voxels are large."
+        )
 
 
-def _check_dropout(volume: Volume, weights: RegionWeights) -> None:
+def _find_dropout(volume: Volume, weights: RegionWeights) -> np.ndarray:
     values = volume.values.ravel()[weights.voxels]
     sizes = np.abs(values[values != 0])
     # In a map that was thresholded before, an empty voxel is a finding and not a gap.
     if not sizes.size or sizes.min() > 0.05 * sizes.max():
-        return
+        return np.zeros(len(weights.names), bool)
     missing = (weights.shares @ (values == 0)) / np.maximum(
         weights.shares.sum(-1), 1e-9
     )
-    for name, (left, right) in zip(weights.names, missing, strict=True):
-        if abs(left - right) > 0.25:
-            warn(
-                f"The map has no values in {left:.0%} of {name} on the left and "
-                f"{right:.0%} on the right. A lesion, lost signal or a mask may be "
-                "deciding the index."
-            )
+    uneven = np.ptp(missing, axis=1) > 0.25
+    for index in np.flatnonzero(uneven):
+        left, right = missing[index]
+        warn(
+            f"The map has no values in {left:.0%} of {weights.names[index]} on the "
+            f"left and {right:.0%} on the right. A lesion, lost signal or a mask "
+            "may be deciding the index."
+        )
+    return uneven
 
 
 def _judge(

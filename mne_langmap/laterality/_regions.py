@@ -37,7 +37,7 @@ class Region:
     """A region as clouds of points on the left and the right, in MNI152 mm."""
 
     name: str
-    parts: list[str]
+    parts: tuple[str, ...]
     sides: tuple[np.ndarray, np.ndarray]
     point_volume: float
 
@@ -89,10 +89,13 @@ def _define(name: str, source: Any, symmetric: bool) -> Region:
     if isinstance(source, str) and not {".", os.sep} & set(source):
         source = [source]
     if isinstance(source, list | tuple):
-        parts = [str(part) for part in source]
-        points = _atlas_points(tuple(parts))
-    else:
-        parts, points = [], _mask_points(name, source)
+        return _atlas_region(name, tuple(map(str, source)), symmetric)
+    return _split(name, (), _mask_points(name, source), symmetric)
+
+
+def _split(
+    name: str, parts: tuple[str, ...], points: np.ndarray, symmetric: bool
+) -> Region:
     left, right = points[points[:, 0] < -_MIDLINE], points[points[:, 0] > _MIDLINE]
     if symmetric:
         left = np.vstack([left, right * MIRROR])
@@ -107,9 +110,9 @@ def _define(name: str, source: Any, symmetric: bool) -> Region:
 
 
 @lru_cache(maxsize=8)
-def _atlas_points(parts: tuple[str, ...]) -> np.ndarray:
+def _atlas_region(name: str, parts: tuple[str, ...], symmetric: bool) -> Region:
     atlas = load_aal()
-    stems = {n: name[:-2] for n, name in atlas.regions.items() if name[-2] == "_"}
+    stems = {n: text[:-2] for n, text in atlas.regions.items() if text[-2] == "_"}
     for part in parts:
         if part not in stems.values():
             close = difflib.get_close_matches(part, sorted(set(stems.values())), 3, 0)
@@ -119,7 +122,7 @@ def _atlas_points(parts: tuple[str, ...]) -> np.ndarray:
             )
     wanted = np.array([stems.get(number) in parts for number in range(256)])
     points = apply_affine(atlas.affine, np.argwhere(wanted[atlas.volume]))
-    return np.rint(1000 * points)
+    return _split(name, parts, np.rint(1000 * points), symmetric)
 
 
 def _mask_points(name: str, source: Any) -> np.ndarray:
@@ -139,23 +142,28 @@ def weigh_regions(
     regions: list[Region], affine: np.ndarray, shape: tuple[int, ...]
 ) -> RegionWeights:
     """Lay regions on a grid, keeping their volumes whatever the grid's offset."""
-    voxel_volume = abs(np.linalg.det(affine))
-    found, covered = [], []
-    for region in regions:
-        for points in region.sides:
-            hits = np.concatenate(
-                [find_voxels(points + nudge, affine, shape) for nudge in _NUDGES]
-            )
-            voxels, counts = np.unique(hits[hits >= 0], return_counts=True)
-            found.append((voxels, counts * region.point_volume / len(_NUDGES)))
-            covered.append((hits >= 0).mean())
-    union = np.unique(np.concatenate([voxels for voxels, _ in found]))
+    grid = tuple(affine.ravel()), shape
+    found = [
+        _count_points(region, side, *grid) for region in regions for side in (0, 1)
+    ]
+    union = np.unique(np.concatenate([voxels for voxels, _, _ in found]))
     shares = np.zeros((len(found), len(union)), np.float32)
-    for row, (voxels, volumes) in zip(shares, found, strict=True):
-        row[np.searchsorted(union, voxels)] = volumes / voxel_volume
+    for row, (voxels, volumes, _) in zip(shares, found, strict=True):
+        row[np.searchsorted(union, voxels)] = volumes / abs(np.linalg.det(affine))
     return RegionWeights(
         [region.name for region in regions],
         union,
         shares.reshape(len(regions), 2, -1),
-        np.reshape(covered, (-1, 2)),
+        np.reshape([covered for _, _, covered in found], (-1, 2)),
     )
+
+
+@lru_cache(maxsize=12)  # a cohort's patients share their regions and their grid
+def _count_points(
+    region: Region, side: int, affine: tuple[float, ...], shape: tuple[int, ...]
+) -> tuple[np.ndarray, np.ndarray, float]:
+    """Return the voxels that hold a side, its volume in each, and the share found."""
+    points, matrix = region.sides[side], np.reshape(affine, (4, 4))
+    hits = np.concatenate([find_voxels(points + n, matrix, shape) for n in _NUDGES])
+    voxels, counts = np.unique(hits[hits >= 0], return_counts=True)
+    return voxels, counts * region.point_volume / len(_NUDGES), (hits >= 0).mean()

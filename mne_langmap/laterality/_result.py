@@ -1,7 +1,7 @@
 """The verdicts on laterality, with the maps behind them."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any
 
 import mne
 import nibabel
@@ -40,13 +40,16 @@ class Laterality(Result):
         The values that ``to_stc`` gives, if a forward model was passed.
     """
 
-    title: ClassVar[str] = "Language laterality"
-
     table: pd.DataFrame
     curve: pd.DataFrame
     volumes: dict[str, np.ndarray]
     affine: np.ndarray
     sources: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def title(self) -> str:  # type: ignore[override]
+        """The heading of the report section."""
+        return f"Language laterality from {'MEG' if self._from_meg else 'a map'}"
 
     def summary(self) -> str:
         """Return the finding in one sentence."""

@@ -298,7 +298,9 @@ def _compare_power(
         weights = before[rows] / before[rows].sum(axis=1, keepdims=True)
         rest = (power * weights).sum(axis=-1, keepdims=True)
         change[:, rows] = 100 * (power.mean(axis=0) / rest.mean(axis=0) - 1)
-        t[:, rows] = paired_t(power - rest)
+        # Power is skewed, which would make chance decreases too common.
+        logs = np.log(power)
+        t[:, rows] = paired_t(logs - (logs * weights).sum(axis=-1, keepdims=True))
     else:
         note("The baseline is too short for any wavelet, so power was not compared.")
     change[:, ~fits] = np.nan

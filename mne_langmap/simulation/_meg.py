@@ -126,7 +126,9 @@ def plant_activity(dominance: str | None, amount: float, minor: float) -> pd.Dat
         None: (0, 0),
     }
     check_option("dominance", dominance, shares)
-    sides = zip(("left", "right"), (1, _MIRROR), shares[dominance], strict=True)
+    sides = zip(
+        ("left", "right"), (np.ones(3), _MIRROR), shares[dominance], strict=True
+    )
     rows = [
         (roi, side, *np.multiply(centre, flip), amount * share)
         for side, flip, share in sides
