@@ -1,6 +1,6 @@
 """Errors of the broadband measures, the BOLD coupling and group atlases.
 
-Usage: python benchmarks/validity_broadband.py [real|null|spikes|bold|atlas|tasks ...]
+Usage: python benchmarks/validity_broadband.py [real|null|bursts|bold|atlas|tasks ...]
 
 The parts "real" and "atlas" need MNE_LANGMAP_DATA.
 """
@@ -74,18 +74,24 @@ def null():
         rate(f"No effect, a contact active by the {name}", found)
 
 
-def spikes():
-    names = [f"A{number}" for number in range(1, 33)]
-    response = Response(names, BROAD, power=2.5)
-    for spike_rate in (0, 0.5):
-        raw, trials = patient(names, 0, 60, responses=response, spike_rate=spike_rate)
+def bursts():
+    """A response on 32 contacts, with and without a loud burst in a tenth of trials."""
+    names, rng = [f"A{number}" for number in range(1, 33)], np.random.default_rng(0)
+    for volts in (0, 300e-6):
+        raw, trials = patient(names, 0, 60, responses=Response(names, BROAD, power=2.5))
+        for row in range(len(names)):
+            times = rng.choice(trials["stimulus_onset"], 6) + rng.uniform(-0.6, 0.6, 6)
+            for first in raw.time_as_index(times):
+                where = row, slice(first, first + 80)
+                raw[where] = raw[where][0] + rng.normal(0, volts, 80)
         for log in (True, False):
             options = {"reference": None, "log_power": log}
             index = langmap.compute_broadband_index(raw, trials, rng=0, **options)
             change = langmap.compute_power_change(raw, trials, **options)
             print(
-                f"{spike_rate} spikes/s, log_power={log}: mean peak index "
-                f"{index.peaks()['peak'].mean():.2f}, t {change.table['t'].mean():.1f}"
+                f"Bursts of {1e6 * volts:g} µV, log_power={log}: active by the index "
+                f"{index.peaks()['active'].sum()}, and by the power change "
+                f"{change.table['significant'].sum()}"
             )
 
 
@@ -129,13 +135,11 @@ def atlas():
     for seed, path in enumerate(sorted(folder.glob("*/ses-01/ieeg/*electrodes.tsv"))):
         electrodes = langmap.read_electrodes(path, space="mni305", unit="mm")
         sites = electrodes.locate(electrodes.names)
-        responses = [
-            Response(near, BROAD, start=start, stop=stop, power=4)
-            for centre, start, stop in PLANTED.values()
-            for near in [
-                sites["channel"][np.linalg.norm(sites[MNI] - centre, axis=1) < 0.015]
-            ]
-        ]
+        responses = []
+        for centre, start, stop in PLANTED.values():
+            distances = np.linalg.norm(sites[MNI].to_numpy() - centre, axis=1)
+            near = sites["channel"][distances < 0.015]
+            responses.append(Response(near, BROAD, start=start, stop=stop, power=4))
         raw, trials = patient(electrodes.names, seed, responses=responses)
         indices.append(
             langmap.compute_broadband_index(raw, trials, electrodes=electrodes, rng=0)
@@ -150,8 +154,8 @@ def atlas():
         top = load_cortex().vertices[np.nanargmax(at_middle)]
         error = 1000 * np.linalg.norm(top - mni152_to_mni305(np.array(centre)))
         print(
-            f"{name}: planted {start} to {stop} s, found {high.min()} to {high.max()} s; "
-            f"the map's peak is {error:.1f} mm from the centre"
+            f"{name}: planted {start} to {stop} s, found {high.min()} to {high.max()} "
+            f"s; the map's peak is {error:.1f} mm from the centre"
         )
     density(indices[0])
 
@@ -167,7 +171,7 @@ def flat_patient(template, positions, values):
 
 
 def density(template):
-    """A grid of 10 mm, and the same with a further contact in the middle of each cell."""
+    """A grid of 10 mm, and the same with a further contact amid every four."""
     y, z = np.mgrid[-0.06:0.021:0.01, -0.03:0.051:0.01].reshape(2, -1)
     sparse = np.column_stack([np.full(len(y), -0.062), y, z])
     dense = np.vstack([sparse, sparse + np.array([0, 0.005, 0.005])])
@@ -207,6 +211,6 @@ def tasks():
 if __name__ == "__main__":
     mne.set_log_level("warning")
     pd.set_option("display.width", 200, "display.max_columns", 20)
-    parts = {part.__name__: part for part in (real, null, spikes, bold, atlas, tasks)}
+    parts = {part.__name__: part for part in (real, null, bursts, bold, atlas, tasks)}
     for chosen in sys.argv[1:] or parts:
         parts[chosen]()

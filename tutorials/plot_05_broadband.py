@@ -63,9 +63,9 @@ figure = coupling.plot()
 # %%
 # What does a group show?
 # -----------------------
-# Yellow cortex was sampled and did not respond. Grey cortex was not sampled, and nothing
-# is known of it. With real implants, look at ``atlas.plot("coverage")`` first: a patch
-# that one patient covers is that patient's map, not the group's.
+# Yellow cortex was sampled and did not respond. Grey cortex was not sampled, and
+# nothing is known of it. With real implants, look at ``atlas.plot("coverage")`` first:
+# a patch that one patient covers is that patient's map, not the group's.
 
 
 def build_atlas(seeds, **options):

@@ -62,6 +62,11 @@ class BoldCoupling(Result):
             return f"Could not tell whether BOLD follows high gamma: {why}."
         p = format_p(fit["p_spatial"])
         figures = f"R = {fit['r']:.2f}, p {p if '<' in p else f'= {p}'}"
+        if fit["p"] < ALPHA <= fit["p_spatial"]:
+            return (
+                f"Could not tell whether BOLD follows high gamma: the {contacts} are "
+                f"too few and too close together to rule out chance ({figures})."
+            )
         if fit["p_spatial"] >= ALPHA:
             return f"No coupling with BOLD was shown over {contacts} ({figures})."
         way = "rose" if fit["r"] > 0 else "fell"
@@ -109,7 +114,7 @@ class BoldCoupling(Result):
             "Contact": table["channel"],
             "Region": table["region"],
             _MEASURES["change"]: table["change"].round(2),
-            _MEASURES["bold"]: table["bold"],
+            _MEASURES["bold"]: table["bold"].round(3),
             "Sphere with values (%)": (100 * table["coverage"]).round(),
             "Active": table["significant"],
         }

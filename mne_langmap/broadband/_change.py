@@ -80,7 +80,7 @@ def compute_power_change(
         or both 50 and 60 Hz if it states none.
     log_power : bool
         Whether to standardise the logarithm of power. False takes power itself, which
-        a few trials with spikes can dominate.
+        a few trials with artefacts can dominate.
     n_jobs : int | None
         The number of contacts to work on at once. It does not change the result.
     verbose : bool | str | int | None

@@ -7,6 +7,7 @@ import nibabel
 import numpy as np
 import pandas as pd
 from mne.transforms import apply_trans
+from scipy.spatial.transform import Rotation
 
 from ..anatomy import TEMPLATE_SPACES, mni152_to_mni305
 from ..runtime import check_option, check_readable, warn
@@ -52,6 +53,12 @@ def _check_image(img: Any) -> None:
             "The BOLD image does not say how it is oriented, so left and right could "
             "be swapped. Save it with an sform or a qform."
         )
+    if _space_code(img):
+        forms = [img.get_sform(coded=True), img.get_qform(coded=True)]
+        if len({np.linalg.det(form) > 0 for form, code in forms if code}) > 1:
+            raise ValueError(
+                "The BOLD image's sform and qform disagree about which side is left."
+            )
 
 
 def _space_code(img: Any) -> int | None:
@@ -124,7 +131,7 @@ def _is_inside(points: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
 
 
 def _unit_ball() -> np.ndarray:
-    # An irrational spacing keeps points off voxels' faces, where the axes' direction
-    # would decide to which voxel they belong.
-    points = (np.mgrid[-13:13, -13:13, -13:13].reshape(3, -1).T + 0.5) / (4 * np.pi)
-    return points[(points**2).sum(axis=1) <= 1]
+    points = (np.mgrid[-12:12, -12:12, -12:12].reshape(3, -1).T + 0.5) / 12
+    # Set askew, the lattice cannot beat against the voxels or lie on their faces.
+    askew = Rotation.from_rotvec([0.4, 0.7, 1.1])
+    return askew.apply(points[(points**2).sum(axis=1) <= 1])

@@ -94,7 +94,7 @@ def compute_broadband_index(
         or both 50 and 60 Hz if it states none.
     log_power : bool
         Whether to test the logarithm of power. False tests power itself, as
-        published, which a few trials with spikes can dominate.
+        published, which a few trials with artefacts can dominate.
     threshold : float
         A contact is called active if its index reaches this at any time.
     n_permutations : int

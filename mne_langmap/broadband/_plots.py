@@ -35,10 +35,10 @@ def plot_change(table: pd.DataFrame) -> "Figure":
     figure, panels = _contact_panels(table["channel"], table["significant"])
     for ax, rows in panels:
         part = table.iloc[rows]
-        colours = np.where(part["significant"], _ACTIVE, _INACTIVE)
+        colours = [_ACTIVE if active else _INACTIVE for active in part["significant"]]
         fill = np.where(part["significant"], _ACTIVE, "white")
         ax.axvline(0, color="0.8", zorder=0)
-        ax.hlines(rows, part["ci_low"], part["ci_high"], colors=list(colours))
+        ax.hlines(rows, part["ci_low"], part["ci_high"], colors=colours)
         ax.scatter(part["change"], rows, 22, fill, edgecolors=colours, zorder=3)
     figure.supxlabel(_CHANGE_LABEL, fontsize="medium")
     return figure
@@ -75,7 +75,7 @@ def _contact_panels(
     height = len(parts[0])
     figure, axes = plt.subplots(
         ncols=n_panels,
-        figsize=(5.5 + 1.8 * n_panels, max(2.8, 1 + 0.14 * height)),
+        figsize=(5.5 + 1.5 * n_panels, max(3, 1 + -(-height // 7))),
         sharex=True,
         squeeze=False,
         layout="constrained",
@@ -149,7 +149,7 @@ def _brain(
         )
     sides = set(sites["hemisphere"])
     views = ["left"] * ("left" in sides) + ["bottom"] + ["right"] * ("right" in sides)
-    figure = plt.figure(figsize=(1.5 + 3.2 * len(views), 3.8), layout="constrained")
+    figure = plt.figure(figsize=(1.5 + 3.25 * len(views), 4), layout="constrained")
     brain = BrainAxes(figure, views)
     colours = plt.cm.ScalarMappable(plt.Normalize(*limits), cmap)
     figure.colorbar(colours, ax=brain.axes, label=label, shrink=0.8)

@@ -56,7 +56,7 @@ def mains_frequencies(inst: Recordings, line_freq: float | None) -> list[float]:
     """Return the mains frequency, or both of the world's if it is not known."""
     if line_freq is not None:
         return [check_number("line_freq", line_freq, 10, 1000)]
-    runs = inst if isinstance(inst, list | tuple) else [inst]
+    runs: Any = inst if isinstance(inst, list | tuple) else [inst]
     stated = {run.info["line_freq"] for run in runs}
     if all(stated):
         return sorted(map(float, stated))

@@ -1,7 +1,5 @@
 """Compare two tasks at the same contacts."""
 
-from itertools import product
-
 import numpy as np
 import pandas as pd
 
@@ -59,7 +57,7 @@ def compare_atlases(
         parameters = a.parameters | {"names": tuple(map(str, names)), "rng": seed}
         pool = Pool(sites, times, first - second, {}, a.simulated or b.simulated)
         fields = map_pool(pool, a.volumes.copy(), parameters)
-        table, radius = fields["_courses"], parameters["radius"]
+        table, radius = fields["_courses"], a.parameters["radius"]
         for column, values in (("a", first), ("b", second)):
             table[column] = volume_courses(a.volumes, sites, values, times, radius)[
                 "value"
@@ -130,7 +128,7 @@ def _check_trial_counts(first: float, second: float) -> None:
 def _test_volumes(
     pool: Pool, volumes: list[np.ndarray], rng: np.random.Generator
 ) -> np.ndarray:
-    """Return corrected p-values, shape (n_volumes, n_times); NaN where none can be."""
+    """Return corrected p-values, shape (n_volumes, n_times); NaN if untested."""
     sums = [patient_sums(pool.sites["patient"][v], pool.values[v]) for v in volumes]
     # With n patients no p is below 2 / 2**n. Volumes that could never pass are not
     # tested, and so cost the others nothing (Tarone's correction).
@@ -145,14 +143,14 @@ def _test_volumes(
         means = total / np.maximum(counts, 1)
         scores, null = sign_flip_scores(means, _signs(len(means), rng))
         over_time = permutation_p(np.abs(scores), np.abs(null).max(axis=1))
-        p[row] = np.where(
-            counts.any(axis=0), np.minimum(over_time * n_tests, 1), np.nan
-        )
+        measured = counts.any(axis=0)
+        p[row, measured] = np.minimum(over_time * n_tests, 1)[measured]
     return p
 
 
 def _signs(n_patients: int, rng: np.random.Generator) -> np.ndarray:
     if n_patients > _MOST_FOR_EXACT:
         return draw_signs(_N_FLIPS, n_patients, rng)
-    # The first pattern is the data as seen, which permutation_p counts itself.
-    return np.array(list(product([1.0, -1.0], repeat=n_patients))[1:])
+    # Pattern 0 is the data as seen, which permutation_p counts itself.
+    bits = np.arange(1, 2**n_patients)[:, None] >> np.arange(n_patients) & 1
+    return 1.0 - 2 * bits

@@ -41,13 +41,17 @@ def brain_slider(atlas: "GroupAtlas", start: int) -> str:
 def _value_brain(atlas: "GroupAtlas") -> tuple["Figure", Callable[[int], None]]:
     """Return a brain with one scale for all times, and what paints it at one."""
     import matplotlib.pyplot as plt
+    from matplotlib.colors import LinearSegmentedColormap, ListedColormap
 
     p = atlas.parameters
     limit = np.nanmax(np.abs(atlas.data), initial=_LEAST_LIMIT[p["measure"]])
     signed = p["measure"] == "change" or "names" in p
-    # In both maps zero is yellow, and so unlike the grey of bare cortex.
+    # Zero is a clear yellow, so that it is not taken for the grey of bare cortex.
+    rises = plt.get_cmap("YlOrRd")(np.linspace(0.2, 1, 128))
+    falls = LinearSegmentedColormap.from_list("", ["#313695", "#74c1e1", rises[0]])
+    scale = np.vstack([falls(np.linspace(0, 1, 128)), rises]) if signed else rises
     colours = plt.cm.ScalarMappable(
-        plt.Normalize(-limit * signed, limit), "RdYlBu_r" if signed else "YlOrRd"
+        plt.Normalize(-limit * signed, limit), ListedColormap(scale)
     )
     label = measure_name(p) + ", summed" * (p["method"] == "published")
     if "names" in p:
@@ -86,13 +90,13 @@ def _brains(
     halves = np.split(atlas.n_patients, [load_cortex().n_left])
     sides = [s for s, n in zip(("left", "right"), halves, strict=True) if n.any()]
     sides = sides or ["left"]
-    figure = plt.figure(figsize=(10, 0.9 + 2.8 * len(sides)), layout="constrained")
-    grid = figure.add_gridspec(len(sides), 2, width_ratios=[8, 1])
+    figure = plt.figure(figsize=(10, 1 + 2.75 * len(sides)), layout="constrained")
+    grid = figure.add_gridspec(len(sides), 2, width_ratios=[7, 1])
     brains = [
         BrainAxes(figure.add_subfigure(grid[row, 0]), [side, f"{side}_medial", last])
         for row, (side, last) in enumerate(zip(sides, ("bottom", "top"), strict=False))
     ]
-    bar_axes = figure.add_subfigure(grid[:, 1]).add_axes((0.15, 0.1, 0.15, 0.8))
+    bar_axes = figure.add_subfigure(grid[:, 1]).add_axes((0.05, 0.1, 0.13, 0.8))
     bar = figure.colorbar(colours, cax=bar_axes)
     bar.set_label(label, parse_math=False)
     figure.supxlabel("Grey cortex is not sampled", fontsize="medium")
@@ -109,7 +113,7 @@ def plot_volumes(atlas: "GroupAtlas") -> "Figure":
     n_volumes = len(atlas.volumes)
     n_rows, n_columns = -(-n_volumes // _COLUMNS), min(n_volumes, _COLUMNS)
     figure = plt.figure(
-        figsize=(1.5 + 2.8 * n_columns, 0.9 + 2.1 * n_rows), layout="constrained"
+        figsize=(1.5 + 2.75 * n_columns, 1 + 2 * n_rows), layout="constrained"
     )
     first = None
     for number, (name, course) in enumerate(table.groupby("volume", sort=False), 1):

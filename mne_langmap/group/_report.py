@@ -32,14 +32,14 @@ def fill_section(atlas: "GroupAtlas", section: Section) -> None:
     section.figure(
         "Patients behind each point",
         atlas.plot("coverage"),
-        f"The number of patients with a contact within {1000 * PROJECTION_RADIUS:g} mm. "
+        f"How many patients have a contact within {1000 * PROJECTION_RADIUS:g} mm. "
         "Where it is 1, the atlas shows little more than that patient.",
     )
     if len(atlas.volumes):
         section.figure(
             "Volumes of interest",
             atlas.plot("volumes"),
-            "Each task's mean over the same contacts. Shaded times differ significantly."
+            "Each task's mean over the same contacts. They differ at the shaded times."
             if compared
             else "The mean of the contacts, with its 95% interval over patients where "
             "there are at least 3.",
@@ -90,7 +90,7 @@ def _when_different(course: pd.DataFrame) -> str:
         " to ".join(dict.fromkeys(map(format_time, times[[start, stop - 1]])))
         for start, stop in find_runs(course["significant"].to_numpy())
     ]
-    return ", ".join(spans) or "not shown"
+    return ", ".join(spans) or "no difference found"
 
 
 def _describe_atlas(atlas: "GroupAtlas") -> str:
@@ -115,6 +115,6 @@ def _describe_test(parameters: dict[str, Any]) -> str:
         f"The values are {first} less {second}, at the contacts that both tasks have. "
         "In each volume, the patients' mean differences were tested by two-sided sign "
         "flips (all patterns up to 12 patients, else 4,095 drawn with seed "
-        f"{parameters['rng']}), against the maximum over time. Tarone's correction over "
-        "the volumes with enough patients keeps the family-wise error at 5%."
+        f"{parameters['rng']}), against the maximum over time. Tarone's correction "
+        "over the volumes with enough patients keeps the family-wise error at 5%."
     )

@@ -1,8 +1,8 @@
 """Pool patients' naming maps or broadband indices on the template brain.
 
 Writes atlas.html (the report), atlas.tsv (the volumes of interest) and atlas.h5 (the
-result); with --compare also second_atlas and comparison. Files whose paths hold the same
-sub-LABEL are one patient's. Without such labels, each file is a patient.
+result); with --compare also second_atlas and comparison. Files whose paths hold the
+same sub-LABEL are one patient's. Without such labels, each file is a patient.
 """
 
 import argparse
@@ -66,8 +66,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         type=Path,
         metavar="RESULT",
-        help="the same patients' results in a second task, matched by sub-LABEL or else "
-        "by order",
+        help="the same patients' results in a second task, matched by sub-LABEL or "
+        "else by order",
     )
     parser.add_argument(
         "--names",
@@ -106,7 +106,7 @@ def _by_patient(paths: list[Path]) -> dict[str, list[Any]]:
     labels = [re.findall(r"\bsub-[A-Za-z0-9]+", str(path)) for path in paths]
     if any(labels) and not all(labels):
         raise ValueError(
-            f"{paths[labels.index([])]} has no sub-LABEL in its path, but other results "
+            f"{paths[labels.index([])]} has no sub-LABEL in its path, but others "
             "have one. Label all or none, so that it is clear whose each is."
         )
     patients: dict[str, list[Any]] = {}

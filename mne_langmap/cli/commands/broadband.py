@@ -79,7 +79,8 @@ def run(args: argparse.Namespace) -> None:
     elif args.bold_space:
         raise ValueError("--bold-space describes an image. Give one with --bold.")
     runs, trials = load_runs(args.recordings, args)
-    shared = _given(args, "band", "baseline", "line_freq", "picks", "n_jobs") | {
+    shared: dict[str, Any] = {
+        **_given(args, "band", "baseline", "line_freq", "picks", "n_jobs"),
         "reference": args.reference,
         "reference_exclude": args.reference_exclude,
         "electrodes": load_electrodes(args.recordings[0], runs[0], args),
