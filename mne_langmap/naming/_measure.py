@@ -73,15 +73,13 @@ class ContactMeter:
         return ContactMeasure(bands, spectrogram, float(spikes.mean()))
 
     def _measure_band(self, amplitude: np.ndarray, spikes: np.ndarray) -> BandMeasure:
-        differences, present, baseline = _subtract_baseline(
-            amplitude, spikes, self._spectra.n_baseline
-        )
-        change, influence = _percent_change(differences, present, baseline)
-        score, null = sign_flip_scores(differences, self._signs)
+        paired = _subtract_baseline(amplitude, spikes, self._spectra.n_baseline)
+        change, influence = _percent_change(paired)
+        score, null = sign_flip_scores(paired.differences, self._signs)
         np.abs(null, out=null)
         p = np.where(np.isnan(change), np.nan, permutation_p(np.abs(score), null))
         return BandMeasure(
-            _with_t_interval(change, influence, present.sum(axis=0)),
+            _with_t_interval(change, influence, (paired.weights > 0).sum(axis=0)),
             self._period_estimates(change, influence),
             score,
             p,
@@ -100,40 +98,43 @@ class ContactMeter:
         return np.array([means, *percentile_interval(resampled, self._n_trials)])
 
 
+class _Paired(NamedTuple):
+    """Task bins against their own trial's baseline. What is missing is zero."""
+
+    differences: np.ndarray  # (n_trials, n_bins), already weighted
+    weights: np.ndarray  # (n_trials, n_bins)
+    baseline: np.ndarray  # (n_trials,)
+    baseline_weights: np.ndarray  # (n_trials,)
+
+
 def _subtract_baseline(
     amplitude: np.ndarray, spikes: np.ndarray, split: int
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Return differences (zero if missing), which are present, and the baselines."""
+) -> _Paired:
     recorded = np.isfinite(amplitude)
     present = recorded & ~spikes
     amplitude = np.where(present, amplitude, 0)
     n_bins = present[:, :split].sum(axis=1, dtype=np.float32)
-    baseline = amplitude[:, :split].sum(axis=1) / n_bins
-    baseline[recorded[:, :split].sum(axis=1) < MIN_COVERAGE * split] = np.nan
-    has_baseline = np.isfinite(baseline)
-    enough_trials = recorded[has_baseline, split:].sum(axis=0) >= MIN_TRIALS
-    present = present[:, split:] & has_baseline[:, None] & enough_trials
-    return (
-        np.where(present, amplitude[:, split:] - baseline[:, None], 0),
-        present,
-        baseline,
-    )
+    baseline = amplitude[:, :split].sum(axis=1) / np.maximum(n_bins, 1)
+    covered = recorded[:, :split].sum(axis=1) >= MIN_COVERAGE * split
+    # A trial counts by the unmasked share of its baseline. At full weight, what is left
+    # around a masked spike would raise the baseline, and so feign a fall.
+    shares = covered * n_bins / split
+    enough_trials = recorded[shares > 0, split:].sum(axis=0) >= MIN_TRIALS
+    weights = shares[:, None] * (present[:, split:] & enough_trials)
+    differences = weights * (amplitude[:, split:] - baseline[:, None])
+    return _Paired(differences, weights, baseline, shares)
 
 
-def _percent_change(
-    differences: np.ndarray, present: np.ndarray, baseline: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
+def _percent_change(paired: _Paired) -> tuple[np.ndarray, np.ndarray]:
     """Return each bin's change, and how far one more copy of a trial would move it."""
+    differences, weights, baseline, shares = paired
     # Dividing each trial by its own baseline would be biased upwards.
-    n_baselines = np.float32(np.isfinite(baseline).sum())
-    level = np.nansum(baseline) / n_baselines
-    n = present.sum(axis=0, dtype=np.float32)
-    mean = differences.sum(axis=0) / n
-    through_level = np.outer((baseline / level - 1) / n_baselines, mean)
-    influence = (differences - mean) * present / n - through_level
-    return 100 * mean / level, np.where(
-        np.isfinite(influence), 100 / level * influence, 0
-    )
+    level = shares @ baseline / shares.sum()
+    total = weights.sum(axis=0)
+    mean = differences.sum(axis=0) / total
+    through_level = np.outer((baseline / level - 1) * shares / shares.sum(), mean)
+    influence = 100 / level * ((differences - mean * weights) / total - through_level)
+    return 100 * mean / level, np.where(np.isfinite(influence), influence, 0)
 
 
 def _with_t_interval(

@@ -24,12 +24,17 @@ def test_planted_places_times_and_sizes(naming_map):
     assert set(table.query("significant").index.get_level_values(0)) == {"LG2", "LG9"}
     early = table.loc["LG2", "high_gamma", "post_onset"]
     assert early["ci_low"] < 100 * 0.4 / 0.6 < early["ci_high"]
-    assert early["onset_latency"] == pytest.approx(0.1, abs=0.035)
     assert 0.1 < early["peak_latency"] < 0.5
     assert early["hemisphere"] == "left"
     assert table.loc[("LG9", "beta", "pre_response"), "significant"]
     assert table.loc[("LG9", "alpha", "pre_response"), "change"] < -30
     assert not table.loc[("LG9", "high_gamma", "post_onset"), "significant"]
+
+
+def test_onset_latency(patient):
+    table = table_of(patient[0]).set_index(["channel", "period"])["onset_latency"]
+    assert table["LG2", "post_onset"] == pytest.approx(0.1, abs=0.035)
+    assert table["LG9", "pre_response"] == pytest.approx(-0.4, abs=0.035)
 
 
 def test_real_words(data_dir):

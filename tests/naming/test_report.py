@@ -30,7 +30,7 @@ def test_without_positions_everything_but_the_brain(patient, report_html, tmp_pa
         "Contacts over time",
         "Time courses",
         "Time and freq",
-        "Table",
+        "Table:",
         "Quality checks",
         "Methods",
     ]

@@ -70,7 +70,8 @@ def test_events_table_is_not_read_as_a_trial_per_row():
 
 
 def test_table_saved_by_excel(tmp_path):
-    text = "Naming, day 2\r\nOnset ;Offset;Response onset\r\n5,25;7;8,5\r\n15;17;\r\n25;27;28\r\n"
+    text = "Naming, day 2\r\nOnset ;Offset;Response onset\r\n"
+    text += "5,25;7;8,5\r\n15;17;\r\n25;27;28\r\n"
     (tmp_path / "trials.csv").write_bytes(text.encode("utf-16"))
     TRIALS.to_excel(tmp_path / "trials.xlsx", index=False, startrow=2)
     for name in ("trials.csv", "trials.xlsx"):
