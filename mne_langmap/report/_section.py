@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ..runtime import PathLike, atomic_path
+from ._mne_objects import as_result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -108,7 +109,8 @@ def add_to_report(
     report : mne.Report
         The report, which is changed in place.
     result : object
-        Any result of mne-langmap.
+        Any result of mne-langmap, or anything that :func:`read_fieldtrip` returns.
+        MNE's own objects get one sentence and one picture.
     title : str | None
         The section's heading. By default, the name of the analysis. A heading that
         the report already has gets a number, so that two results never mix.
@@ -123,10 +125,11 @@ def add_to_report(
             f"report must be an mne.Report; got {type(report).__name__}. The call is "
             "add_to_report(report, result)."
         )
+    result = as_result(result)
     if not hasattr(result, "_fill_section"):
         raise TypeError(
             f"result must be a result of mne-langmap; got {type(result).__name__}. "
-            "For MNE's own objects, use the report's add_* methods."
+            "For other things, use the report's add_* methods."
         )
     section = Section(result)
     # The section is whole before the report is touched, so a failure leaves no half.

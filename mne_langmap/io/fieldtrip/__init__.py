@@ -3,5 +3,12 @@
 from ._read import list_fieldtrip, read_fieldtrip
 from ._source import FieldTripSource
 from ._stat import FieldTripStat
+from ._write import write_fieldtrip
 
-__all__ = ["FieldTripSource", "FieldTripStat", "list_fieldtrip", "read_fieldtrip"]
+__all__ = [
+    "FieldTripSource",
+    "FieldTripStat",
+    "list_fieldtrip",
+    "read_fieldtrip",
+    "write_fieldtrip",
+]

@@ -5,6 +5,7 @@ import math
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from mne.transforms import apply_trans
 
 from ...runtime import collect_messages, join_names, note, warn
@@ -49,7 +50,7 @@ def read_source(struct: Struct, request: Request) -> FieldTripSource:
             regions=_read_regions(struct, maps),
             freqs=_optional_axis(struct, "freq"),
             times=_optional_axis(struct, "time"),
-            clusters=tabulate_clusters(Struct((), struct.get), {}, dict),
+            clusters=pd.DataFrame(),  # they are located through the source, below
             _points=points,
             _affine=affine,
             _to_mni=find_mni_transform(coordsys, request.trans),

@@ -8,7 +8,7 @@ import numpy as np
 from mne.io.constants import FIFF
 from mne.transforms import apply_trans
 
-from ...anatomy import parse_space
+from ...anatomy import attach_montage, parse_space
 from ...runtime import join_names, note, warn
 from ._axes import contradiction, read_labels
 from ._frames import UNKNOWN, is_template, metres_per_unit, read_coordsys, to_ras
@@ -16,14 +16,22 @@ from ._request import Request
 from ._tree import Struct, format_shape
 
 _ELECTRODE_TYPES = ("eeg", "ecog", "seeg", "dbs")
-_MRI_FRAMES = {"mni_tal": FIFF.FIFFV_MNE_COORD_MNI_TAL, "ras": FIFF.FIFFV_MNE_COORD_RAS}
 
 
 def read_elec(struct: Struct, request: Request) -> mne.channels.DigMontage:
     """Convert an ``elec`` structure, keeping its axes."""
     coordsys = read_coordsys(struct, request.coordsys)
     positions = _electrode_positions(struct, request.unit)
+    _note_mni152(coordsys)
     return mne.channels.make_dig_montage(positions, coord_frame=_mne_frame(coordsys))
+
+
+def _note_mni152(coordsys: str) -> None:
+    if parse_space(coordsys, strict=False) == "mni152":
+        note(
+            "The positions are in MNI152, and MNE's one MNI frame stands for MNI305, "
+            "up to 3 mm away. To keep them exact, give read_electrodes space='mni152'."
+        )
 
 
 def _mne_frame(coordsys: str) -> str:
@@ -74,13 +82,10 @@ def place_electrodes(info: mne.Info, elec: Struct, coordsys: str | None) -> None
         return
     if ras is None:
         note("elec gives no known coordsys, so its left and right are not known.")
-    montage = mne.channels.make_dig_montage(placed, coord_frame="head")
-    info.set_montage(montage, on_missing="ignore", verbose="error")
-    # set_montage takes everything for head coordinates, which would lose the space.
-    if frame := _MRI_FRAMES.get(_mne_frame(coordsys)):
-        channels = [ch for ch in info["chs"] if ch["ch_name"] in wanted]
-        for point in (*info["dig"], *channels):
-            point["coord_frame"] = frame
+    _note_mni152(coordsys)
+    frame = _mne_frame(coordsys)
+    frame = frame if frame in ("mni_tal", "ras") else "head"
+    attach_montage(info, mne.channels.make_dig_montage(placed, coord_frame=frame))
 
 
 def place_meg_sensors(info: mne.Info, grad: Struct, coordsys: str | None) -> None:

@@ -95,8 +95,8 @@ class FieldTripSource(Result):
             found: the statistic within the mask, negated if the effect is a decrease.
         space : "mni152" | "native"
             ``"mni152"`` is refused unless the way to that space is known. A
-            ``"native"`` image is marked as in scanner space, with its axes turned to
-            RAS, or as in no space if its axes are not known.
+            ``"native"`` image stays in the patient's space and is marked so, with its
+            axes turned to RAS; it needs a known ``coordsys``.
 
         Returns
         -------
@@ -109,13 +109,16 @@ class FieldTripSource(Result):
         elif (ras := to_ras(self.coordsys)) is not None:
             trans, code = ras, "scanner"
         else:
-            trans, code = np.eye(4), "unknown"
+            raise ValueError(
+                "An image states which side is left, and the file's axes are not "
+                "known. Name them in read_fieldtrip, as in coordsys='ctf'."
+            )
         name = self._choose(field)
         is_effect = name == "stat" and field is None
         volume, affine = self._on_grid(self._effect() if is_effect else self._map(name))
         affine = np.diag([1e3, 1e3, 1e3, 1]) @ trans @ affine
         image = nibabel.Nifti1Image(volume, affine, dtype=volume.dtype)
-        image.header.set_sform(affine, code)
+        image.set_sform(affine, code)
         image.header.set_xyzt_units("mm")
         image.header["descrip"] = SIMULATED * self.simulated
         return image
@@ -303,8 +306,8 @@ class FieldTripSource(Result):
         if rises and falls and not sign:
             raise ValueError(
                 "The statistic has both increases and decreases, and either could be "
-                "the activation. Choose: to_nifti('stat') has the increases positive, "
-                "and nilearn.image.math_img('-x', x=that) the decreases."
+                "the activation. Pass field='stat' for the values as stored; for "
+                "laterality, add tail=1 for increases or tail=-1 for decreases."
             )
         sign = sign or (-1 if falls else 1)
         masked = "" if self.mask is None else " within its mask"
