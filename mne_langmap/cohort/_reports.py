@@ -1,0 +1,72 @@
+"""Write each patient's report, and the group's."""
+
+from dataclasses import dataclass
+from html import escape
+from pathlib import Path
+from urllib.parse import quote
+
+import pandas as pd
+
+from ..io import parse_entities
+from ..report import Section, add_to_report, new_report, save_report
+from ..results import Result, read_result
+from ..runtime import progress
+from ..tables import write_table
+from ._jobs import Outcome
+from ._result import Cohort, list_outcomes
+
+
+@dataclass
+class _Recordings:
+    """A section that ties a patient's findings to recordings, and lists failures."""
+
+    rows: list[Outcome]
+    title = "Recordings"
+
+    def _fill_section(self, section: Section) -> None:
+        list_outcomes(section, pd.DataFrame(self.rows))
+
+
+def write_patient_report(path: Path, rows: list[Outcome]) -> None:
+    """Write the report of one patient's results, and say if any is missing."""
+    from ..patient import make_patient_report
+
+    title = f"Language mapping: {rows[0].patient}"
+    if any(row.status == "failed" for row in rows):
+        title += " (incomplete: see Recordings)"
+    results = [read_result(path.parent / row.file) for row in rows if row.file]
+    report = make_patient_report(results, title=title)
+    add_to_report(report, _Recordings(rows))
+    save_report(report, path, overwrite=True)
+
+
+def write_group_results(cohort: Cohort, out: Path) -> None:
+    """Write the results across patients, leaving none of an earlier run beside them."""
+    for path in [out / "group.html", *out.glob("group/*_result.*")]:
+        path.unlink(missing_ok=True)
+    (out / "group").mkdir(exist_ok=True)
+    for name, result in {"desc-cohort": cohort, **cohort.groups}.items():
+        path = out / "group" / f"{name}_result.h5"
+        result.save(path, overwrite=True)
+        write_table(result.to_data_frame(), path.with_suffix(".tsv"), overwrite=True)
+
+
+def write_group_report(cohort: Cohort, out: Path) -> None:
+    """Write the overview, links to the patients' reports, and each group result."""
+    report = add_to_report(new_report("Language mapping: group"), cohort)
+    links = [
+        f'<a href="{quote(patient)}.html">{escape(patient)}</a>'
+        for patient in cohort.to_data_frame().dropna(subset="file")["patient"].unique()
+        if (out / f"{patient}.html").exists()
+    ]
+    if links:
+        report.add_html(" · ".join(links), "Patients' reports", section=cohort.title)
+    for name, result in progress(cohort.groups.items(), "Group report"):
+        add_to_report(report, result, title=_heading(name, result))
+    save_report(report, out / "group.html", overwrite=True)
+
+
+def _heading(name: str, result: Result) -> str:
+    entities = parse_entities(f"sub-all_{name}_result.h5")
+    task = f", task {entities['task']}" if "task" in entities else ""
+    return f"{result.title}: {entities['desc']}{task}"
