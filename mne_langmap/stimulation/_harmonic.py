@@ -18,7 +18,7 @@ _BLOCK = 0.25
 _MIN_BLOCKS = 3
 _MAX_ALIAS_FOLDS = 6
 _MAX_SHARE_REMOVED = 0.5
-# Chance exceeds this ratio in about 1% of channels.
+# Chance exceeds this ratio in 1 to 2% of channels.
 _LOCKING_RATIO = 5.0
 
 
@@ -49,7 +49,8 @@ def measure_harmonic(
 
     basis = _artefact_basis(stretch, lines, recorded, quiet)
     inside = stretch.within(*band)
-    _check_band_survives(stretch, basis[:, inside], band)
+    lost = float(power(basis[:, inside]).sum()) / (inside.stop - inside.start)
+    _check_band_survives(stretch, lost, band)
     cleaned, quiet = regress_out(recorded, basis), regress_out(quiet, basis)
 
     quiet_power = power(quiet).mean(axis=1)
@@ -59,7 +60,8 @@ def measure_harmonic(
     before = _block_levels(quiet[..., inside] * gain, stretch, band)
     change, error, dof = _compare_blocks(during, before, worth, quiet_worth)
 
-    left = power(cleaned[..., inside] * gain).mean(axis=(1, 2))
+    # The regression takes a share of the brain's power too, which is no artefact.
+    left = power(cleaned[..., inside] * gain).mean(axis=(1, 2)) / (1 - lost)
     removed = power(recorded[..., inside] * gain).mean(axis=(1, 2)) - left
     suspect = removed > left * (1 - 10 ** (-change / 10))
     residue = np.zeros(len(change), bool)
@@ -67,7 +69,7 @@ def measure_harmonic(
         residue[rows] = _locked_to_pulses(
             cleaned[rows, 0], quiet_power[rows], stretch, lines.rate
         )
-    artefact = 10 * np.log10(np.maximum(removed, 0) + 1)
+    artefact = 10 * np.log10(np.maximum(removed, 0) * (1 - lost) + 1)
     spectra = (recorded[:, 0], cleaned[:, 0], quiet_power)
     return Measurement(change, error, dof, artefact, residue, stretch, *spectra)
 
@@ -109,14 +111,14 @@ def _artefact_basis(
 
 
 def _check_band_survives(
-    stretch: Stretch, basis: np.ndarray, band: tuple[float, float]
+    stretch: Stretch, lost: float, band: tuple[float, float]
 ) -> None:
     if _count_blocks(stretch, band) < _MIN_BLOCKS:
         raise UnmappableTrain(
             f"too short for a band {band[1] - band[0]:g} Hz wide: "
             f"{stretch.duration:.1f} s can be used"
         )
-    if power(basis).sum() > _MAX_SHARE_REMOVED * basis.shape[1]:
+    if lost > _MAX_SHARE_REMOVED:
         raise UnmappableTrain("the artefact's harmonics fill over half of the band")
 
 

@@ -34,14 +34,18 @@ class HFAMap(Result):
         Where each channel is, as :meth:`Electrodes.locate` gives it.
     """
 
-    title = "Activity induced by stimulation"
-
     trains: pd.DataFrame
     sites: pd.DataFrame
     _table: pd.DataFrame
     _stimulated: pd.DataFrame
     _examples: list[dict[str, Any] | None]
     _left_out: dict[str, str]
+
+    @property
+    def title(self) -> str:  # type: ignore[override]
+        """The heading of the report section."""
+        during = self.parameters["period"] == "train"
+        return "Activity induced by stimulation" if during else "After-discharges"
 
     def summary(self) -> str:
         """Return the finding in one sentence."""

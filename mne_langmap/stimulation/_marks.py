@@ -1,6 +1,7 @@
 """Trains, symptoms and after-discharges as users mark them."""
 
 import re
+import unicodedata
 from bisect import bisect
 from typing import Any
 
@@ -135,8 +136,9 @@ def as_trains(rows: Any) -> pd.DataFrame:
 
 def tidy_symptom(text: Any) -> str | None:
     """Spell a symptom one way, so that ``Speech_arrest`` is ``speech arrest``."""
-    name = "" if pd.isna(text) else " ".join(str(text).replace("_", " ").split())
-    return None if _NO_SYMPTOM.fullmatch(name.lower()) else name.lower() or None
+    name = "" if pd.isna(text) else unicodedata.normalize("NFKC", str(text))
+    name = " ".join(name.replace("_", " ").lower().split()).rstrip(".")
+    return None if _NO_SYMPTOM.fullmatch(name) else name or None
 
 
 def _read_events(events: pd.DataFrame) -> tuple[pd.DataFrame, list[Remark]]:

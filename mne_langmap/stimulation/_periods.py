@@ -15,7 +15,7 @@ Span = tuple[float, float]
 MARGIN = 0.3
 #: How long after a train or its after-discharge the brain is not taken to be at rest.
 RECOVERY = 5.0
-MIN_PERIOD = 1.2
+MIN_PERIOD = 1.1
 MAX_PERIOD = {"train": 4.0, "after_discharge": 30.0}
 MIN_BASELINE = 3.0
 PREFERRED_BASELINE = (-50.0, -30.0)
@@ -106,7 +106,8 @@ def _search_span(onset: float, blocked: list[Span], wanted: Span | None) -> Span
                 "near another train or under a BAD annotation"
             )
         return span
-    preferred = _clear(*(onset + edge for edge in PREFERRED_BASELINE), blocked)
+    first, last = PREFERRED_BASELINE
+    preferred = _clear(onset + first, onset + last, blocked)
     fallback = _clear(onset - _EARLIEST, onset - MARGIN, blocked)
     for start, stop in [*reversed(preferred), *reversed(fallback)]:
         if stop - start >= _BASELINE:

@@ -99,8 +99,8 @@ def compute_symptom_probability(
     simulated = isinstance(table, HFAMap) and table.simulated
     columns = [Column("region", "text"), Column("symptom", "text")]
     source = table.trains if isinstance(table, HFAMap) else table
-    trains = read_table(source, columns, what="table of trains")
     with collect_messages(verbose) as messages:
+        trains = read_table(source, columns, what="table of trains")
         if n_lost := int(trains["region"].isna().sum()):
             note(f"Left out for want of a region: {count(n_lost, 'train')}.")
     trains = trains.dropna(subset="region")

@@ -14,7 +14,9 @@ RATE_RANGE = (10.0, 130.0)
 RATE_TOLERANCE = 0.02
 
 _LINE_RANGE = (15.0, 400.0)
-_RATES = np.exp(np.arange(*np.log(np.multiply(RATE_RANGE, (0.99, 1.01))), 2e-4))
+_RATES = np.exp(
+    np.arange(np.log(0.99 * RATE_RANGE[0]), np.log(1.01 * RATE_RANGE[1]), 2e-4)
+)
 _FLOOR_WIDTH = 20.0
 _MAX_SECONDS = 4.0
 # In natural logarithms of power: the height of one line, and the score of a comb.

@@ -63,7 +63,7 @@ def _plot_counts(table: Any, by: str, *, scale: str, **labels: str) -> Figure:
             fontsize=8,
             color="0.45" if np.isnan(cell.probability) else colour,
         )
-    text = {"fontsize": 9, "parse_math": False}
+    text: dict[str, Any] = {"fontsize": 9, "parse_math": False}
     names = [name[:30] for name in columns]
     ax.set_xticks(range(len(columns)), names, rotation=35, ha="right", **text)
     ax.set_yticks(range(len(regions)), regions, **text)

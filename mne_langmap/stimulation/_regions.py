@@ -29,10 +29,15 @@ class RegionProbability(Result):
         :meth:`to_data_frame`. None from :func:`compute_symptom_probability`.
     """
 
-    title = "Stimulation probabilities by region"
-
     networks: pd.DataFrame | None
     _table: pd.DataFrame
+
+    @property
+    def title(self) -> str:  # type: ignore[override]
+        """The heading of the report section."""
+        if self.parameters["quantity"] == "symptom":
+            return "Symptoms by stimulated region"
+        return "Regions that join in during stimulation"
 
     def summary(self) -> str:
         """Return the finding in one sentence."""

@@ -39,12 +39,14 @@ def fill_map_section(hfa: "HFAMap", section: "Section") -> None:
     if table["significant"].any():
         _add_active_table(table[table["significant"]], section)
     left_out = pd.Series(hfa._left_out, dtype=object)
+    lost = _not_measured(table)
     section.checks(
+        "Nothing is known of the channels in the table below." * (len(lost) > 0),
         *(
             f"Not analysed ({reason}): {join_names(names.index, 20)}."
             for reason, names in left_out.groupby(left_out)
         ),
-        table=_not_measured(table),
+        table=lost,
     )
     section.methods(_map_methods(hfa))
 

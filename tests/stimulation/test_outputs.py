@@ -44,6 +44,14 @@ def test_results_survive_saving_and_make_a_report(results, tmp_path, report_html
     assert "<b>anomia" not in html
 
 
+def test_a_session_with_no_mapped_train_still_reports(session, report_html):
+    with pytest.warns(RuntimeWarning, match="Not mapped"):
+        hfa = mne_langmap.compute_hfa_map(session[0], {"onset": [55], "duration": 1})
+    probability = mne_langmap.compute_hfa_probability(hfa)
+    assert probability.to_data_frame().empty
+    assert "Could not tell: no region was recorded" in report_html(probability)
+
+
 def test_projections_peak_at_the_response(hfa):
     pairs = hfa.sites.set_index("channel").loc[["LD4-LD5", "LD5-LD6"]]
     planted = pairs[["mni_x", "mni_y", "mni_z"]].mean().to_numpy()
@@ -59,7 +67,7 @@ def test_projections_peak_at_the_response(hfa):
         hfa.to_stc(0, subject="patient")
 
 
-@pytest.mark.parametrize(("subject", "duration"), [("01", 5.0), ("02", 2.0)])
+@pytest.mark.parametrize(("subject", "duration"), [("01", 5.0), ("02", 1.75)])
 def test_the_command_under_real_sidecars(data_dir, tmp_path, subject, duration):
     root = tmp_path / "bids"
     source = data_dir / "bids_sidecars" / "ds005169"
@@ -69,14 +77,17 @@ def test_the_command_under_real_sidecars(data_dir, tmp_path, subject, duration):
     names = list(pd.read_csv(f"{stem}_channels.tsv", sep="\t")["name"])
     site = pd.read_csv(f"{stem}_events.tsv", sep="\t")["stim_contacts"][1]
     train = {"onset": [8.0], "duration": duration, "frequency": 43.2, "site": site}
-    train |= {"polarity": "alternating", "responding": [names[10:12]], "gain": 6}
+    train |= {"polarity": "alternating", "responding": [names[10:20]], "gain": 6}
     raw, _ = simulate_stimulation(names, train, sfreq=4096, rng=0)
+    raw.crop(0, 17, include_tmax=False)  # EDF holds whole seconds
     raw.set_annotations(None).export(f"{stem}_ieeg.edf", physical_range="channelwise")
 
     assert main(["stimulation", f"{stem}_ieeg.edf", "--out", str(tmp_path)]) == 0
     table = pd.read_csv(tmp_path / "stimulation.tsv", sep="\t")
     assert list(table["channel"]) == names
-    assert list(table["channel"][table["significant"]]) == names[10:12]
+    active = set(table["channel"][table["significant"]])
+    assert active <= set(names[10:20])
+    assert len(active) >= 9  # chance flags one or two responses in a hundred
     (found,) = mne_langmap.read_result(tmp_path / "stimulation.h5").trains.itertuples()
     assert (found.site, found.polarity) == (site, "alternating")
     assert found.duration == pytest.approx(duration, abs=0.05)
