@@ -25,4 +25,6 @@ def view_contacts(
         # The names land inside a script, and Plotly reads tags in them.
         marker_labels=[*(escape(name, quote=False) for name in names), "LEFT", "RIGHT"],
     )
-    return view.get_iframe(width=860, height=520)
+    # In the opening view both side markers lie on the line of sight.
+    opening = "<p>The brain opens seen from the left, with its front to the left.</p>"
+    return opening + view.get_iframe(width=860, height=520)

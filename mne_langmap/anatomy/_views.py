@@ -45,9 +45,11 @@ class BrainAxes:
             )
             ax.set_title(view.title, fontsize=11)
             ax.set_axis_off()
+            # R and L go beside their own brain, clear of the next view's labels.
+            y = 0 if view.hemisphere else 0.85
             for x, label in enumerate(view.edge_labels):
                 align = ("left", "right")[x]
-                ax.text(x, 0, label, ha=align, color="0.25", transform=ax.transAxes)
+                ax.text(x, y, label, ha=align, color="0.25", transform=ax.transAxes)
 
     def paint(self, values: np.ndarray, colours: "ScalarMappable") -> None:
         """Colour the cortex by a value at each vertex; NaN leaves it bare and grey."""
