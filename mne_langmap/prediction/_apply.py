@@ -22,7 +22,7 @@ def check_model(model: Any, kind: type, simulated_patient: bool) -> ModelCard:
             f"{type(model).__name__}. read_model reads one from a file."
         )
     card = to_card(model)
-    if "feature_names_in_" not in card.state:
+    if "feature_names_in_" not in card._state:
         raise ValueError(
             "The model does not know its features' names. Fit it on a DataFrame."
         )

@@ -118,7 +118,7 @@ def evaluate_eloquence(
         comparisons=_compare(summary, resamples, len(names)),
         by_kind=_summarise_kinds(scores, labels, patients, counts, kinds),
         contacts=pd.DataFrame({**contacts, "probability": held_out[kept][1]}),
-        held_out={name: score.mean(axis=0) for name, score in scores.items()},
+        _held_out={name: score.mean(axis=0) for name, score in scores.items()},
         card=to_card(final),
         parameters={"cv": cv, "n_resamples": n_resamples, "rng": seed},
         warnings=messages,

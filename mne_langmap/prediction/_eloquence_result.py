@@ -40,8 +40,6 @@ class EloquenceEvaluation(Result):
     contacts : DataFrame
         In the order given: ``patient``, ``eloquent``, and the held-out ``probability``
         from the last model.
-    held_out : dict of array
-        Each model's held-out log-odds for each contact, relative to the base rate.
     card : ModelCard
         The description of :attr:`model`.
     """
@@ -52,7 +50,7 @@ class EloquenceEvaluation(Result):
     comparisons: pd.DataFrame
     by_kind: pd.DataFrame
     contacts: pd.DataFrame
-    held_out: dict[str, np.ndarray]
+    _held_out: dict[str, np.ndarray]  # each model's log-odds, less the base rate
     card: ModelCard
 
     @property
@@ -105,7 +103,7 @@ class EloquenceEvaluation(Result):
         shown = pd.concat([self.scores.iloc[-1:], others])
         curves = {
             f"{name if len(name) <= 40 else name[:39] + '…'}: {auroc:.2f} ({span})": (
-                self.held_out[name]
+                self._held_out[name]
             )
             for name, auroc, span in zip(
                 shown["model"], shown["auroc"], spans(shown), strict=True

@@ -316,7 +316,7 @@ def to_card(model: _Classifier) -> ModelCard:
             }
         ),
         validation=dict(model.validation_),
-        state={
+        _state={
             name: getattr(model, name)
             for name in (*shared, *model._state)
             if hasattr(model, name)
@@ -330,7 +330,7 @@ def from_card(card: ModelCard) -> Any:
     """Rebuild the model that a card describes."""
     model = _ESTIMATORS[card.estimator](**card.parameters)
     vars(model).update(
-        card.state,
+        card._state,
         feature_importances_=card.features["importance"].to_numpy(),
         training_range_=card.features[["low", "high"]].to_numpy().T,
         validation_=dict(card.validation),

@@ -27,8 +27,6 @@ class ModelCard(Result):
     validation : dict
         The held-out ``auc``, its ``ci_low`` and ``ci_high``, ``n_patients`` and the
         ``scheme``. Empty if the model was never validated.
-    state : dict
-        What :func:`read_model` needs to rebuild the model.
     """
 
     title = "Fitted model"
@@ -36,7 +34,7 @@ class ModelCard(Result):
     estimator: str
     features: pd.DataFrame
     validation: dict[str, Any]
-    state: dict[str, Any]
+    _state: dict[str, Any]  # the estimator's fitted attributes
 
     @property
     def has_skill(self) -> bool:
@@ -82,7 +80,7 @@ class ModelCard(Result):
         section.finding()
         self._fill_features(section)
         section.checks()
-        negatives, positives = self.state["class_counts_"]
+        negatives, positives = self._state["class_counts_"]
         section.methods(
             f"An {self.estimator} was fitted on {positives} positive and {negatives} "
             "negative examples."

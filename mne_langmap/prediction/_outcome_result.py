@@ -146,7 +146,7 @@ class OutcomeEvaluation(Result):
                 + "of trees ({} to {}) and of sampled features ".format(*N_LEARNERS)
                 + "by their cross-validated AUC."
             )
-        final = self.card.state["best_params_"]
+        final = self.card._state["best_params_"]
         return (
             f"GentleBoost over regression trees (Sonoda et al. 2022) was fitted to "
             f"{len(self.card.features)} features, and validated in "

@@ -108,7 +108,7 @@ class ProbabilityMap(Result):
         return []
 
     def _base_rate(self) -> float:
-        counts = self.card.state["class_counts_"]
+        counts = self.card._state["class_counts_"]
         return float(counts[1] / counts.sum())
 
     def _qualify(self, finding: str) -> str:

@@ -84,13 +84,13 @@ def compute_virtual_resection(
 
 
 def _check_parts(parts: pd.DataFrame, probability: float) -> None:
-    """Trees need not rise with what is removed, so a plan can score below its parts."""
+    """Warn if a plan scores below its parts, which nothing in a tree forbids."""
     riskier = parts[parts["probability"] > probability + _INCONSISTENCY]
     if len(riskier):
         warn(
             f"The model gives {join_names(riskier['channel'])} alone a higher risk (up "
-            f"to {riskier['probability'].max():.2f}) than the whole plan. Removing more "
-            "is not safer: take the higher figure."
+            f"to {riskier['probability'].max():.2f}) than the whole plan. Removing "
+            "more is not safer: take the higher figure."
         )
 
 

@@ -1,0 +1,86 @@
+"""
+Predict eloquent contacts and language outcome
+==============================================
+
+We train both models on a simulated centre's patients, check whether they beat
+guessing, and apply them to the next patient. No trained model is shipped, and these
+ones say nothing about real people.
+"""
+
+# %%
+# Simulate a centre
+# -----------------
+# Resecting the superior temporal contacts LG11 to LG13 costs language. LG26 and LG27
+# are just as active, and stimulation finds them too, but losing them spares the score.
+# With your own data, ``maps`` holds each patient's ``compute_naming_map``.
+
+import mne
+
+import mne_langmap
+
+mne.set_log_level("warning")
+cohort, truth = mne_langmap.simulation.simulate_outcome_cohort(52, rng=0)
+maps = dict(cohort.maps)
+new_map = maps.pop("P52")
+past = list(maps)
+
+# %%
+# Where to stimulate first
+# ------------------------
+# Each stimulated contact gets a label, and each patient is predicted by a model of the
+# others. Read the interval before the score: it must lie above 0.5.
+
+features = mne_langmap.tabulate_features(maps)
+features = features[["high_gamma_post_offset", "high_gamma_pre_response"]]
+labels = mne_langmap.label_contacts(features, cohort.stimulation)
+eloquence = mne_langmap.evaluate_eloquence(
+    features.loc[labels.index], labels["eloquent"], labels["patient"], rng=0
+)
+print(eloquence.summary())
+figure = eloquence.plot()
+
+# %%
+# The score is modest because stimulation tests pairs: a silent contact beside an
+# eloquent one is labelled eloquent too. The order for the new patient still begins at
+# the planted sites.
+
+eloquence_map = mne_langmap.compute_eloquence_map(eloquence, new_map)
+eloquence_map.stimulation_order.head(8)
+
+# %%
+# What a resection may cost
+# -------------------------
+# The classifier is tuned inside each training fold. We take 5 steps to be quick; the
+# default is 100. Accuracy alone misleads, since always saying "no decline" is right
+# for most patients.
+
+outcome = mne_langmap.evaluate_outcome(
+    cohort.features.loc[past], cohort.patients.loc[past, "declined"], n_iter=5, rng=0
+)
+print(outcome.summary())
+figure = outcome.plot(kind="importance")
+
+# %%
+# Virtual resection removes each contact in turn, and then a plan as a whole. A black
+# cross is a contact unlike any in training. It has no prediction, which does not make
+# it safe; nor is grey cortex, which was not sampled.
+
+risk = mne_langmap.compute_virtual_resection(
+    outcome, new_map, ["LG4", "LG11", "LG12"], dominant="left"
+)
+print(risk.summary())
+figure = risk.plot()
+
+# %%
+# Compare a plan that spares the superior temporal gyrus.
+
+print(
+    mne_langmap.compute_virtual_resection(
+        outcome, new_map, ["LG3", "LG4"], dominant="left"
+    ).summary()
+)
+
+# %%
+# ``outcome.save("outcome.h5")`` keeps the model with its validation, and
+# ``mne_langmap.read_model`` brings it back. Every result here goes into a report with
+# ``mne_langmap.add_to_report``.
