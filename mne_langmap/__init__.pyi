@@ -33,6 +33,7 @@ from .laterality import laterality_agreement as laterality_agreement
 from .laterality import laterality_index as laterality_index
 from .naming import NamingMap as NamingMap
 from .naming import compute_naming_map as compute_naming_map
+from .patient import make_patient_report as make_patient_report
 from .prediction import AurocProfile as AurocProfile
 from .prediction import BandFeatures as BandFeatures
 from .prediction import EloquenceClassifier as EloquenceClassifier

@@ -10,10 +10,17 @@ if TYPE_CHECKING:
     from ..contacts import Electrodes
 
 
-def add_output_options(parser: argparse.ArgumentParser) -> None:
+def add_output_options(
+    parser: argparse.ArgumentParser, default: str | None = None
+) -> None:
     """Add ``--out`` and ``--overwrite``."""
     parser.add_argument(
-        "--out", type=Path, required=True, metavar="DIR", help="folder for the outputs"
+        "--out",
+        type=Path,
+        required=default is None,
+        default=default,
+        metavar="DIR",
+        help="folder for the outputs" + f" (default: {default})" * bool(default),
     )
     parser.add_argument(
         "--overwrite", action="store_true", help="replace existing outputs"

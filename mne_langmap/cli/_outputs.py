@@ -7,15 +7,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    import mne
+
     from ..results import Result
 
 
-def check_outputs(args: argparse.Namespace, names: Sequence[str]) -> None:
+def check_outputs(
+    args: argparse.Namespace, names: Sequence[str], report: str | None = None
+) -> None:
     """Refuse now, not after the long work, if ``write_outputs`` would have to."""
     from ..runtime import check_writable
 
     if args.out.is_dir():
-        for path in _paths(args.out, names):
+        for path in _paths(args.out, report or names[0], names):
             check_writable(path, overwrite=args.overwrite)
     elif args.out.exists():
         raise NotADirectoryError(f"--out must be a folder, and {args.out} is a file.")
@@ -25,15 +29,28 @@ def write_outputs(
     args: argparse.Namespace, title: str, results: Mapping[str, "Result"]
 ) -> None:
     """Write ``NAME.tsv`` and ``NAME.h5`` per result, and ``FIRST_NAME.html``."""
-    from ..report import add_to_report, new_report, save_report
-    from ..runtime import atomic_path, progress
-    from ..tables import write_table
+    from ..report import add_to_report, new_report
+    from ..runtime import progress
 
     report = new_report(title)
     for result in progress(results.values(), "Report"):
         add_to_report(report, result)
+    write_report(args, next(iter(results)), report, results)
+
+
+def write_report(
+    args: argparse.Namespace,
+    stem: str,
+    report: "mne.Report",
+    results: Mapping[str, "Result"],
+) -> None:
+    """Write a finished report as ``STEM.html``, with its results beside it."""
+    from ..report import save_report
+    from ..runtime import atomic_path
+    from ..tables import write_table
+
     args.out.mkdir(parents=True, exist_ok=True)
-    paths = _paths(args.out, list(results))
+    paths = _paths(args.out, stem, list(results))
     with ExitStack() as stack:
         scratch = {
             path.name: stack.enter_context(atomic_path(path, overwrite=args.overwrite))
@@ -48,6 +65,6 @@ def write_outputs(
     print(f"Report: {paths[0]}")
 
 
-def _paths(folder: Path, names: Sequence[str]) -> list[Path]:
+def _paths(folder: Path, report: str, names: Sequence[str]) -> list[Path]:
     data = [folder / f"{name}{ending}" for name in names for ending in (".tsv", ".h5")]
-    return [folder / f"{names[0]}.html", *data]
+    return [folder / f"{report}.html", *data]

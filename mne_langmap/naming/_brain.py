@@ -64,7 +64,7 @@ def view_brain(result: "NamingMap", band: str) -> str:
     colours = np.array(scale.to_rgba(sites["change"].to_numpy()))
     colours[~active] = (0.45, 0.45, 0.45, 1)
     names = list(sites["channel"].where(active, ""))
-    return view_contacts(positions, colours, np.where(active, 11, 4), names)
+    return view_contacts(positions, colours, np.where(active, 14, 6), names)
 
 
 def _placed(

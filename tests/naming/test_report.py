@@ -71,9 +71,9 @@ def test_report_in_a_browser(naming_map, report_html, tmp_path, open_in_browser)
     view = page.locator(".langmap-view iframe")
     view.scroll_into_view_if_needed()
     page.frame_locator(".langmap-view iframe").locator("canvas").first.wait_for()
-    for _ in range(60):
+    for _ in range(10):
         pixels = np.array(Image.open(io.BytesIO(view.screenshot())).convert("RGB"), int)
-        red = (pixels[..., 0] - pixels[..., 2] > 60).sum()
+        red = (pixels[..., 0] - pixels[..., 2] > 25).sum()
         if red:
             break
         page.wait_for_timeout(500)

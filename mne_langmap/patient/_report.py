@@ -1,0 +1,174 @@
+"""Put a patient's results in order, under one summary."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import mne
+import pandas as pd
+
+from ..laterality import Laterality, LateralityComparison, compare_laterality
+from ..naming import NamingMap
+from ..report import Section, add_to_report, new_report
+from ..results import Result
+from ..runtime import count, join_names, progress
+from ..stimulation import HFAMap
+from ..vagus import VagusEP, VagusSeries
+from ._overlay import NamingBesideStimulation
+
+_ANALYSES: dict[str, tuple[type[Result], ...]] = {
+    "naming": (NamingMap,),
+    "stimulation": (HFAMap,),
+    "laterality": (LateralityComparison, Laterality),
+    "vagus nerve potentials": (VagusSeries, VagusEP),
+}
+
+
+def make_patient_report(
+    results: Iterable[Any] | Mapping[str, Any],
+    *,
+    title: str | None = None,
+    wada: str | None = None,
+) -> mne.Report:
+    """Join whatever one patient has into one report.
+
+    It opens with every finding and any disagreement. Naming and stimulation are shown
+    on the same brain, and methods of laterality side by side; each result's own section
+    follows.
+
+    Parameters
+    ----------
+    results : list | dict
+        Any results of one patient. A dict's keys become the sections' headings.
+    title : str | None
+        The report's title.
+    wada : "left" | "right" | "bilateral" | "inconclusive" | None
+        The verdict of a Wada test, to set beside the laterality results.
+
+    Returns
+    -------
+    report : mne.Report
+        The report; write it with its ``save`` method.
+    """
+    named = _name_results(results)
+    joint = _join_results(named, wada)
+    report = new_report(title or "Language mapping")
+    add_to_report(report, _Summary(named, joint))
+    for name, result in progress([*joint.items(), *named.items()], "Report"):
+        add_to_report(report, result, title=name)
+    return report
+
+
+def _name_results(results: Iterable[Any] | Mapping[str, Any]) -> dict[str, Any]:
+    """Give each result a heading of its own, in the order of the analyses."""
+    if isinstance(results, Mapping):
+        pairs = list(results.items())
+    else:
+        listed = results if isinstance(results, Iterable) else [results]
+        pairs = [(getattr(result, "title", ""), result) for result in listed]
+    if not pairs:
+        raise ValueError("There are no results to report. Give at least one.")
+    if others := [type(r).__name__ for _, r in pairs if not isinstance(r, Result)]:
+        raise TypeError(
+            f"results must be results of mne-langmap; got {join_names(others)}. "
+            "Open a saved one with read_result."
+        )
+    if len({result.simulated for _, result in pairs}) > 1:
+        raise ValueError(
+            "Some results are simulated and some are not, so they are not one "
+            "patient's. Report them apart, or use add_to_report."
+        )
+    named: dict[str, Any] = {}
+    for name, result in sorted(pairs, key=lambda pair: _rank(pair[1])):
+        heading, number = str(name), 1
+        while heading in named:
+            number += 1
+            heading = f"{name} ({number})"
+        named[heading] = result
+    return named
+
+
+def _rank(result: Result) -> int:
+    """Keep a result beside the analysis of its own package; strangers go last."""
+    packages = [kinds[0].__module__.split(".")[:2] for kinds in _ANALYSES.values()]
+    own = type(result).__module__.split(".")[:2]
+    return [*packages, own].index(own)
+
+
+def _join_results(named: dict[str, Any], wada: str | None) -> dict[str, Any]:
+    def of_kind(kind: type[Result]) -> dict[str, Any]:
+        return {name: r for name, r in named.items() if isinstance(r, kind)}
+
+    joint: list[Any] = []
+    naming, stimulation = of_kind(NamingMap), of_kind(HFAMap)
+    during_trains = [
+        m for m in stimulation.values() if m.parameters["period"] == "train"
+    ]
+    if naming and during_trains:
+        joint.append(NamingBesideStimulation(list(naming.values()), during_trains))
+    methods = {
+        name.removeprefix("Language laterality from "): result
+        for name, result in of_kind(Laterality).items()
+    }
+    if wada is not None and not methods:
+        raise ValueError("wada needs a laterality result to stand beside.")
+    if wada is not None or (len(methods) > 1 and not of_kind(LateralityComparison)):
+        joint.append(compare_laterality(methods, wada=wada))
+    return {result.title: result for result in joint}
+
+
+@dataclass
+class _Summary:
+    """The opening section."""
+
+    named: dict[str, Any]
+    joint: dict[str, Any]
+    title = "Summary"
+
+    @property
+    def simulated(self) -> bool:
+        return any(result.simulated for result in self.named.values())
+
+    def summary(self) -> str:
+        conflicts = [
+            "Naming and stimulation disagree at some sites."
+            for result in self.joint.values()
+            if isinstance(result, NamingBesideStimulation) and result.disagrees
+        ]
+        conflicts += [
+            f"The methods of laterality disagree in {join_names(regions)}."
+            for result in [*self.joint.values(), *self.named.values()]
+            if isinstance(result, LateralityComparison)
+            and (regions := _disputed(result))
+        ]
+        return " ".join(
+            [f"This report joins {count(len(self.named), 'result')}.", *conflicts]
+        )
+
+    def _fill_section(self, section: Section) -> None:
+        absent = [
+            name
+            for name, kinds in _ANALYSES.items()
+            if not any(isinstance(result, kinds) for result in self.named.values())
+        ]
+        section.finding(
+            f"Not included: {join_names(absent)}." * bool(absent),
+            "This is research software, not a medical device. Read each finding with "
+            "its section's pictures and quality checks.",
+        )
+        rows = [
+            (name, result.summary(), len(result.warnings) or None)
+            for name, result in [*self.named.items(), *self.joint.items()]
+        ]
+        table = pd.DataFrame(
+            rows, columns=["Section", "Finding", "Cautions"], dtype=object
+        )
+        section.table(
+            "All findings", table, "Cautions are in the section's quality checks."
+        )
+
+
+def _disputed(comparison: LateralityComparison) -> list[str]:
+    table = comparison.to_data_frame().query("dominance != 'inconclusive'")
+    verdicts = table.groupby("roi", sort=False)["dominance"].nunique()
+    return list(verdicts.index[verdicts > 1])
