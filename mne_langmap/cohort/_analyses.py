@@ -124,7 +124,8 @@ def _measure_vagus(job: Job) -> Result:
     (raw,) = _open_runs(job)
     epochs = epoch_vns_pulses(raw, **_options_of(epoch_vns_pulses, job))
     # The sweeps already hold the leads.
-    options = _options_of(measure_vagus_ep, job) | {"leads": None}
+    options = _options_of(measure_vagus_ep, job)
+    options.pop("leads", None)
     return measure_vagus_ep(epochs, rng=job.seed, **options)
 
 

@@ -8,6 +8,7 @@ from urllib.parse import quote
 import pandas as pd
 
 from ..io import parse_entities
+from ..patient import make_patient_report
 from ..report import Section, add_to_report, new_report, save_report
 from ..results import Result, read_result
 from ..runtime import progress
@@ -29,12 +30,14 @@ class _Recordings:
 
 def write_patient_report(path: Path, rows: list[Outcome]) -> None:
     """Write the report of one patient's results, and say if any is missing."""
-    from ..patient import make_patient_report
-
     title = f"Language mapping: {rows[0].patient}"
     if any(row.status == "failed" for row in rows):
         title += " (incomplete: see Recordings)"
-    results = [read_result(path.parent / row.file) for row in rows if row.file]
+    results = {}
+    for row in rows:
+        if row.file:
+            result = read_result(path.parent / row.file)
+            results[f"{result.title}, {row.recording.replace('_', ' ')}"] = result
     report = make_patient_report(results, title=title)
     add_to_report(report, _Recordings(rows))
     save_report(report, path, overwrite=True)
@@ -60,7 +63,12 @@ def write_group_report(cohort: Cohort, out: Path) -> None:
         if (out / f"{patient}.html").exists()
     ]
     if links:
-        report.add_html(" · ".join(links), "Patients' reports", section=cohort.title)
+        report.add_html(
+            " · ".join(links),
+            "Patients' reports",
+            section=cohort.title,
+            tags=("langmap",),
+        )
     for name, result in progress(cohort.groups.items(), "Group report"):
         add_to_report(report, result, title=_heading(name, result))
     save_report(report, out / "group.html", overwrite=True)

@@ -61,7 +61,7 @@ class Cohort(Result):
         sentence = (
             f"Results for {done['patient'].nunique()} of "
             f"{count(self._table['patient'].nunique(), 'patient')}: "
-            f"{len(self._rows('computed'))} computed, "
+            f"{count(len(self._rows('computed')), 'result')} computed, "
             f"{len(self._rows('reused'))} reused"
         )
         if len(failed):
@@ -105,7 +105,10 @@ class Cohort(Result):
         )
         section.figure("Progress", self.plot(), "The recordings of each analysis.")
         list_outcomes(section, self._table)
-        section.checks()
+        section.checks(
+            "Each patient's quality checks are in that patient's report and result, "
+            "and are not repeated here."
+        )
         versions = [f"{k} {v}" for k, v in self.parameters["software"].items()]
         settings = json.dumps(self.parameters["settings"], ensure_ascii=False)
         section.methods(

@@ -108,6 +108,6 @@ def run_cohort(
     if len(failures := cohort.failures):
         warn(
             f"An analysis failed for {join_names(failures['patient'].unique())}. The "
-            "cohort's failures give the causes."
+            "cohort's table gives the causes."
         )
     return cohort

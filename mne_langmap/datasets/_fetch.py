@@ -102,7 +102,7 @@ def _download(file: Any, target: Path) -> None:
         store.fetch(target.name, downloader=pooch.HTTPDownloader(chunk_size=2**16))
         return
     except requests.HTTPError as error:
-        cause = f"the server answered {error.response.status_code}"
+        cause = f"the server answered {str(error).partition(' for url')[0]}"
     except requests.exceptions.ChunkedEncodingError:
         cause = "the transfer broke off"
     except requests.RequestException:

@@ -94,7 +94,7 @@ def test_a_failure_is_listed_and_its_old_result_is_not_pooled(root, settings):
     with pytest.warns(RuntimeWarning, match="failed for sub-02"):
         cohort = run_cohort(root, settings, reports=False)
     assert cohort.summary() == (
-        "Results for 2 of 3 patients: 0 computed, 2 reused, 1 failed (sub-02)."
+        "Results for 2 of 3 patients: 0 results computed, 2 reused, 1 failed (sub-02)."
     )
     (message,) = cohort.failures["message"]
     assert message.startswith("Cannot read sub-02/ieeg/")
