@@ -118,11 +118,10 @@ class NamingBesideStimulation:
         return pd.DataFrame(rows, columns=columns)
 
     @property
-    def disagrees(self) -> bool:
-        """Whether only one of the two marks some site."""
-        return self._any_symptom and bool(
-            self.sites["Marked by"].str.endswith("only").any()
-        )
+    def disputed(self) -> list[str]:
+        """The sites that only one of the two marks."""
+        one_only = self.sites["Marked by"].astype(str).str.endswith("only")
+        return list(self.sites["Site"][one_only]) if self._any_symptom else []
 
     @property
     def _any_symptom(self) -> bool:
@@ -144,7 +143,8 @@ class NamingBesideStimulation:
             for key, text in phrases.items()
             if key in by_reading
         ]
-        return f"Of {count(len(self.sites), 'stimulated site')}, there was {'; '.join(parts)}."
+        stimulated = count(len(self.sites), "stimulated site")
+        return f"Of {stimulated}, there was {'; '.join(parts)}."
 
     def _fill_section(self, section: Section) -> None:
         section.finding(
@@ -158,7 +158,7 @@ class NamingBesideStimulation:
                 "in a train with a symptom.",
             )
         if self._any_symptom:
-            marked = self.sites["Marked by"].str.endswith("only")
+            marked = self.sites["Site"].isin(self.disputed)
             section.table(
                 "Stimulated sites",
                 self.sites,

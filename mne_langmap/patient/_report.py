@@ -131,9 +131,9 @@ class _Summary:
 
     def summary(self) -> str:
         conflicts = [
-            "Naming and stimulation disagree at some sites."
+            f"Naming and stimulation disagree at {join_names(result.disputed)}."
             for result in self.joint.values()
-            if isinstance(result, NamingBesideStimulation) and result.disagrees
+            if isinstance(result, NamingBesideStimulation) and result.disputed
         ]
         conflicts += [
             f"The methods of laterality disagree in {join_names(regions)}."
