@@ -41,16 +41,16 @@ naming = mne_langmap.compute_naming_map(raw, trials, reference=None, rng=0)
 print(naming.summary())
 
 # %%
-# Each row is a contact, and red is more high gamma than before the word. Trust the black
-# lines, not the colour: they mark where the rise was significant for three cycles.
+# Each row is a contact, and red is more high gamma than before the word. Trust the
+# black lines, not the colour: they mark a significant rise of three cycles or more.
 
 figure = naming.plot()
 
 # %%
 # How strongly, and how surely?
 # -----------------------------
-# ``change`` is the mean over the period, in percent of the baseline's amplitude. A brief
-# response is ``significant`` with a small ``change``. Latencies are in seconds.
+# ``change`` is the mean over the period, in percent of the baseline's amplitude. A
+# brief response is ``significant`` with a small ``change``. Latencies are in seconds.
 
 columns = ["channel", "change", "ci_low", "ci_high", "significant", "onset_latency"]
 naming.rank_contacts()[columns].round(2)
@@ -74,8 +74,8 @@ figure = naming.plot("spectrograms", channels=["E6", "E5"])
 # ------------
 # That patient's positions were not published, so here is a simulated grid. With many
 # contacts, ``correction="max"`` keeps the chance of any false one to 5%. Small white
-# dots showed no activation, which does not make them safe to remove; cortex without a dot
-# was never sampled.
+# dots showed no activation, which does not make them safe to remove; cortex without a
+# dot was never sampled.
 
 responses = [
     Response(["LG11", "LG12"], power=4),
