@@ -1,4 +1,4 @@
-"""Half an hour of stimulation at 20 kHz, from file to result, against MNE's epoching."""
+"""Half an hour at 20 kHz, from file to result, against MNE's epoching."""
 
 import tempfile
 from pathlib import Path
@@ -39,16 +39,12 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "vagus_raw.fif")
         events = write_recording(path)
-        print(ours(path).summary())
+        print(f"{len(events):,} pulses.", ours(path).summary())
         theirs = min(
             cpu_seconds(lambda p=p: plain(path, events, p)) for p in (True, False)
         )
         mine = cpu_seconds(lambda: ours(path))
         memory = peak_megabytes(ours, path)
     size = 3 * SFREQ * SECONDS * 8 / 1e6
-    print(
-        f"{len(events):,} pulses: {mine:.1f} s; MNE {theirs:.1f} s; ratio {mine / theirs:.2f}"
-    )
-    print(
-        f"Peak memory {memory:.0f} MB; the data take {size:.0f} MB; ratio {memory / size:.2f}"
-    )
+    print(f"Time {mine:.1f} s; MNE {theirs:.1f} s; ratio {mine / theirs:.2f}")
+    print(f"Memory {memory:.0f} MB; data {size:.0f} MB; ratio {memory / size:.2f}")

@@ -21,10 +21,11 @@ _MAINS = (50, 60)
 _WAVE_WIDTHS = (0.06, 0.1, 0.17)  # as shares of the wave's latency
 _BIN_SHARE = 0.04  # a bin's width as a share of its latency
 _MODEL_ERROR = 0.002  # no curve is expected to fit a sample closer than this share
-_N_ITERATIONS = 30
+_N_ITERATIONS = 40
 _WAVE, _SLOW, _DECAY, _RING = range(4)
 # The z squared that a curve of each kind must reach to stay in the fit.
-_PENALTIES = (3.0, 3.0, 1.0, 3.0)
+_PENALTIES = (3.0, 6.0, 10.0, 6.0)
+_SETTLING = 3e-4  # s in which the pulse's own edge may still show
 _CANCELLING = 1.3  # the decays' sizes may add up to this many times their sum
 _RING_EVIDENCE = 5.0  # the log Bayes factor that oscillations must earn
 
@@ -71,29 +72,36 @@ def remove_tail(
 
     curves, design, kind = curves[fit.used], design[fit.used], kind[fit.used]
     weights, removed, tail = data @ fit.gain, kind != _WAVE, kind >= _DECAY
-    # Decays that cancel each other, or waves before any response, patch a bad fit.
-    early = (times > hidden[1]) & (times <= windows[0].tmin + times[1] - times[0])
-    patch = np.abs(weights[~removed] @ curves[~removed][:, early])
-    irregular = (
-        advantage > _RING_EVIDENCE
-        or np.abs(weights[tail]).sum() > _CANCELLING * abs(weights[tail].sum())
-        or (patch > 4 * noise[:, early].std(axis=0)).any()
-    )
+    parts = weights[:, np.newaxis] * curves
+    until = max(windows[0].tmin, hidden[1] + times[1] - times[0])
+    early = (times > hidden[1]) & (times <= until)
+    unexplained = _unexplained(parts[:, early], tail, ~removed, noise[:, early])
+    settled = parts[tail, np.searchsorted(times, hidden[1] + _SETTLING)]
+    cancelling = np.abs(settled).sum() > _CANCELLING * abs(settled.sum())
     # Curves that look alike can trade places. Fit made-up data to see by how much.
     made_up = rng.normal(0, np.sqrt(fit.variances), (len(noise), len(curves)))
     misfit = (made_up @ design + errors) @ fit.gain - made_up
     return Cleaned(
-        signal=mean - weights[removed] @ curves[removed],
+        signal=mean - parts[removed].sum(axis=0),
         noise=noise - misfit[:, removed] @ curves[removed],
-        tail=weights[tail] @ curves[tail],
+        tail=parts[tail].sum(axis=0),
         hidden=hidden,
-        irregular=irregular,
-        unexplained=patch.max(initial=0),
+        irregular=bool(fit is ringing or cancelling or unexplained),
+        unexplained=unexplained,
     )
 
 
+def _unexplained(
+    parts: np.ndarray, tail: np.ndarray, waves: np.ndarray, noise: np.ndarray
+) -> float:
+    """Return the size of waves too early for a response, which patch the tail."""
+    patch = np.abs(parts[waves].sum(axis=0))
+    usual = np.maximum(4 * noise.std(axis=0), 0.1 * np.abs(parts[tail].sum(axis=0)))
+    return float(patch.max(initial=0, where=patch > usual))
+
+
 def _binning(times: np.ndarray, hidden: tuple[float, float]) -> np.ndarray:
-    """Average the visible samples in bins that widen with latency; (n_times, n_bins)."""
+    """Return the matrix that averages visible samples in ever wider bins."""
     after = np.log(np.maximum(times, 1e-3) / 1e-3) + np.minimum(times, 1e-3) / 1e-3
     bins = np.floor(np.where(times > 0, after / _BIN_SHARE, times / 1e-3))
     visible = (times < hidden[0]) | (times > hidden[1])
@@ -106,7 +114,7 @@ def _all_curves(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the curves, shape (n_curves, n_times), and the kind of each."""
     groups = [
-        _waves(times, max(start, 0.8 * windows[0].tmin), windows),
+        _waves(times, max(1.25 * start, windows[0].tmin), windows),
         _slow_curves(times),
         _decays(times, start),
         _rings(times, start),

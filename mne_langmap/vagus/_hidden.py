@@ -37,7 +37,8 @@ def find_hidden_span(
     slope = np.abs(mean[3 * lag : -lag] - mean[2 * lag : -2 * lag])
     early = (times > -1e-3) & (times < min(start, 1e-3))
     inside = (times >= start) & (times <= end)
-    pulse = rough[early].max(initial=0) > max(0.3 * rough.max(), floor)
+    sharp = max(0.3 * rough.max(), 0.02 * np.ptp(mean), floor)
+    pulse = rough[early].max(initial=0) > sharp
     steep = slope[early].max(initial=0) > max(slope[inside].max(), floor / 2)
     if not (pulse or steep or clipped > 0):
         return None
@@ -47,7 +48,8 @@ def find_hidden_span(
     usual = max(rough[inside & (times > stop)].max(initial=0), floor)
     ragged = times[(rough > usual) & (times > -start) & (times < start)]
     first = min(ragged.min(initial=0) - 2 * step, -1e-3)
-    return first, max(stop, ragged.max(initial=0)) + step / 2
+    # The difference reaches beyond the last ragged sample.
+    return first, max(stop, ragged.max(initial=step) - step) + step / 2
 
 
 def _roughness(data: np.ndarray, lag: int) -> np.ndarray:

@@ -104,9 +104,7 @@ def measure_vagus_ep(
             peaks = _find_peaks(average, lead, cleaned[-1], windows)
             rows += _tabulate(name, peaks, windows, average, generator)
         if not any(lead.hidden[1] for lead in cleaned):
-            note(
-                "No artefact marks time zero. Check that the sweeps are cut at the pulse."
-            )
+            note("No artefact marks time zero. Check that it is the pulse's onset.")
 
     waveforms = np.array([lead.signal for lead in cleaned])
     removed = average.mean - waveforms
@@ -137,7 +135,7 @@ def _check_filters(info: mne.Info, windows: list[Window]) -> None:
     needed = 1.5 / min(window.tmax - window.tmin for window in windows)
     if info["lowpass"] < needed or info["highpass"] > 0.3 / windows[0].tmin:
         warn(
-            f"The recording is filtered to {info['highpass']:g}–{info['lowpass']:g} Hz. "
+            f"The data are filtered to {info['highpass']:g}–{info['lowpass']:g} Hz. "
             "That moves the peaks, and ringing from the pulse can pass for a response. "
             f"Use unfiltered data that reach at least {needed:.0f} Hz."
         )

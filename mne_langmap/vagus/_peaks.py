@@ -13,10 +13,10 @@ from ._components import Window
 #: The share of noise-only averages in which a window may show a peak.
 ALPHA = 0.01
 #: The width (SD) of the smoothing, as a share of the window's middle latency.
-SMOOTHING = 0.05
+SMOOTHING = 0.07
 
 _REACH = 0.25  # a peak must fall on both sides within this share of that latency
-_STEPS = 3  # points of the fine grid for each SD of the smoothing
+_STEPS = 4  # points of the fine grid for each SD of the smoothing
 # The fitted tail is trusted to these shares of its height and of its bend.
 _TAIL_HEIGHT = 0.05
 _TAIL_BEND = 0.5
@@ -51,7 +51,7 @@ class Peak:
 def measure_peak(
     times: np.ndarray, cleaned: Cleaned, window: Window, *, after: float, clipped: float
 ) -> Peak:
-    """Find the tallest peak, later than ``after``, that noise and artefact cannot be."""
+    """Find the tallest peak past ``after`` that is neither noise nor artefact."""
     if clipped >= window.tmin:
         return Peak("obscured", f"clipped until {clipped * 1e3:.1f} ms")
     covered = f"the pulse lasts until {cleaned.hidden[1] * 1e3:.1f} ms"
@@ -74,7 +74,8 @@ def measure_peak(
     by_chance = _prominence(noise, reach)[:, inside].max(axis=1)
     limit = max(np.quantile(by_chance, 1 - ALPHA), 0.01 * np.abs(trace).max())
     tail = cleaned.tail @ smoother
-    doubt = _artefact_doubt(times, cleaned, tail, grid, width, limit)
+    lag = max(round(0.6 * reach), 1)
+    doubt = _artefact_doubt(times, cleaned, tail, grid, lag, limit)
     peaks = inside & _is_maximum(trace) & (standing > limit)
     # A valley between two peaks of the other sign does not leave the baseline.
     tall = trace > np.maximum(2.33 * noise.std(axis=0), standing / 4)
@@ -97,11 +98,8 @@ def measure_peak(
         )
     if cleaned.hidden[1] > window.tmin:
         return Peak("obscured", covered)
-    peaks &= tall | (np.abs(tail) > limit)
-    if (
-        peaks.any()
-        or np.median(doubt[inside]) > (1 if cleaned.irregular else 3) * limit
-    ):
+    peaks &= tall | cleaned.tail.any()  # under a tail, the baseline itself is in doubt
+    if peaks.any() or np.median(doubt[inside]) > 3 * limit:
         return Peak("obscured", "the artefact's tail could make or hide such a peak")
     return Peak(
         "absent",
@@ -145,11 +143,10 @@ def _artefact_doubt(
     cleaned: Cleaned,
     tail: np.ndarray,
     grid: np.ndarray,
-    width: float,
+    lag: int,
     limit: float,
 ) -> np.ndarray:
-    """Return the tallest peak that a wrongly fitted artefact could leave, on the grid."""
-    lag = 3 * _STEPS
+    """Return the tallest peak, ``lag`` points to a side, that a bad fit could leave."""
     around = sliding_window_view(np.pad(tail, lag, mode="edge"), 2 * lag + 1)
     bend = np.abs(around[:, lag] - (around[:, 0] + around[:, -1]) / 2)
     doubt = np.maximum(_TAIL_HEIGHT * np.abs(around).max(axis=1), _TAIL_BEND * bend)
@@ -161,6 +158,7 @@ def _artefact_doubt(
     before = times < cleaned.hidden[0]
     mirrored = (-grid > times[0]) & (-grid < cleaned.hidden[0])
     if mirrored.sum() > lag:
+        width = _STEPS * (grid[1] - grid[0])
         echo = cleaned.signal @ _smoother(times, before, -grid[mirrored], width)
         ripple = np.maximum(_prominence(echo, 2 * lag), _prominence(-echo, 2 * lag))
         ripple = maximum_filter1d(ripple, 2 * lag + 1)

@@ -1,6 +1,7 @@
 """Find each pulse from its artefact, to a fraction of a sample."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import mne
 import numpy as np
@@ -31,7 +32,7 @@ def read_windows(
 ) -> Iterator[tuple[slice, np.ndarray]]:
     """Yield windows at sorted starts in batches of (n_picks, n_windows, length)."""
     bounds = np.r_[0, np.flatnonzero(np.diff(starts // _CHUNK)) + 1, len(starts)]
-    for first, last in progress(zip(bounds[:-1], bounds[1:], strict=True), "Sweeps"):
+    for first, last in progress(list(pairwise(bounds)), "Sweeps"):
         batch = starts[first:last]
         data = _read(raw, picks, batch[0], batch[-1] + length)
         yield (

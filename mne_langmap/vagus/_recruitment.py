@@ -128,8 +128,8 @@ def compute_recruitment_curve(
     with collect_messages(verbose) as messages:
         if lone := int((points.amplitude.isna() & (points.status == "present")).sum()):
             note(
-                f"In {count(lone, 'recording')} {component} is present without the peak "
-                f"before it, so there is no {label} amplitude to fit. "
+                f"In {count(lone, 'recording')} {component} is present without the "
+                f"peak before it, so there is no {label} amplitude to fit. "
                 "measure='amplitude' uses such recordings."
             )
         groups = points.groupby("pulse_width", dropna=False)

@@ -93,7 +93,7 @@ def compare_relaxant(
     for name, result in {"before": before, "after": after}.items():
         if not isinstance(result, VagusEP):
             raise TypeError(
-                f"{name} must be a result of measure_vagus_ep; got {type(result).__name__}."
+                f"{name} must come from measure_vagus_ep; got {type(result).__name__}."
             )
     keys = ["channel", "component"]
     pairs = before.peaks.merge(after.peaks, on=keys, suffixes=("_before", "_after"))
@@ -150,7 +150,7 @@ def _is_credible(pairs: pd.DataFrame) -> bool:
         return False
     if (muscular & ~late).any() and not (pairs.status_after == "present").any():
         warn(
-            "Every peak vanished, even those too early for laryngeal muscle, so nothing "
+            "Every peak vanished, even those too early for muscle, so nothing "
             "is labelled. Check that the electrode was still on the nerve."
         )
         return False

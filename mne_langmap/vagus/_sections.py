@@ -41,7 +41,7 @@ def fill_potential(section: "Section", result: "VagusEP") -> None:
         result.plot(),
         "The average after the artefact's tail is subtracted. Nothing can be read in "
         "the grey span."
-        + " A real peak shows in both the odd and the even sweeps, but so does artefact."
+        + " A real peak shows in both odd and even sweeps, but so does artefact."
         * halves,
     )
     table = {
@@ -128,7 +128,7 @@ def fill_velocity(section: "Section", result: "ConductionVelocity") -> None:
     section.figure(
         "Latency against position",
         result.plot(),
-        "A conducted volley arrives later from further down the neck. Artefact does not.",
+        "A conducted volley arrives later from lower in the neck. Artefact does not.",
     )
     table = {
         "Position (mm)": _fixed(rows.distance, 1e3, 1),
@@ -144,14 +144,14 @@ def fill_velocity(section: "Section", result: "ConductionVelocity") -> None:
     )
     lead = f" in {used['lead']}" if used["lead"] else ""
     errors = (
-        "weighted by the latencies' bootstrap errors, and widened for any excess scatter"
+        "weighted by the bootstrap errors, with allowance for excess scatter"
         if used["weighted"]
         else "unweighted, with an interval from the scatter about the line"
     )
     section.methods(
-        f"The latency of {used['component']}{lead} was regressed on position, {errors}. "
+        f"{used['component']} latency{lead} was regressed on position, {errors}. "
         "The velocity is the slope's reciprocal, given only if the slope is above zero "
-        "by more than its 95% margin. Every fibre class that meets the interval is named."
+        "by more than its 95% margin. Fibre classes that meet its interval are named."
     )
 
 
@@ -176,7 +176,7 @@ def fill_recruitment(section: "Section", result: "RecruitmentCurve") -> None:
     section.table("Lines", pd.DataFrame(table))
     section.checks(
         *(
-            f"Not fitted: {row.current * 1e3:g} mA, where {used['component']} is {row.status}."
+            f"Not fitted: {row.current * 1e3:g} mA ({row.status})."
             for row in points[points.status != "present"].itertuples()
         )
     )
@@ -209,8 +209,8 @@ def fill_relaxant(section: "Section", result: "RelaxantComparison") -> None:
     section.table("Origins", pd.DataFrame(table), marked=rows.origin == "neural")
     section.checks()
     section.methods(
-        f"A peak was neural if it kept over {result.parameters['surviving']:.0%} of its "
-        "amplitude under relaxant and muscular if it kept less, each by more than its "
+        f"A peak was neural if it kept over {result.parameters['surviving']:.0%} of "
+        "its amplitude under relaxant and muscular if less, each by more than its "
         "one-sided 95% margin where the sweeps gave one. A peak that vanished was "
         "muscular only if that share of it would have been detected."
     )

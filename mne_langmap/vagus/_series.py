@@ -23,7 +23,7 @@ def gather(
     if not measurements or not all(isinstance(m, VagusEP) for m in measurements):
         kinds = join_names(dict.fromkeys(type(m).__name__ for m in measurements))
         raise TypeError(
-            f"measurements must all be results of measure_vagus_ep; got {kinds or 'none'}."
+            f"measurements must all come from measure_vagus_ep; got {kinds or 'none'}."
         )
     lead = measurements[0].channels[0] if lead is None else lead
     rows = []
@@ -58,7 +58,8 @@ def _numbers(name: str, values: ArrayLike, n: int) -> np.ndarray:
         numbers = np.array([np.nan])
     if numbers.shape != (n,) or not np.isfinite(numbers).all():
         raise ValueError(
-            f"{name} must hold one number for each of the {n} measurements; got {values!r}."
+            f"{name} must hold one number for each of the {n} measurements; "
+            f"got {values!r}."
         )
     return numbers
 
@@ -68,8 +69,9 @@ def check_distances(values: ArrayLike, n: int) -> np.ndarray:
     distances = _numbers("distances", values, n)
     if np.ptp(distances) > _MAX_SPAN:
         raise ValueError(
-            f"The positions span {np.ptp(distances):g} m, which no neck does. Distances "
-            "are in metres: divide mm by 1000, or head the column 'position (mm)'."
+            f"The positions span {np.ptp(distances):g} m, which no neck does. "
+            "Distances are in metres: divide mm by 1000, or head a table's column "
+            "'position (mm)'."
         )
     return distances
 

@@ -37,7 +37,7 @@ def read_settings(source: TableLike) -> pd.DataFrame:
     table = read_table(source, _COLUMNS, what="table of recordings")
     if not 0 < len(table) <= _MAX_RECORDINGS:
         raise ValueError(
-            f"The table must list 1 to {_MAX_RECORDINGS} recordings; it has {len(table)}."
+            f"The table must list 1 to {_MAX_RECORDINGS} recordings; got {len(table)}."
         )
     names = [column.name for column in _COLUMNS]
     if others := [str(name) for name in table if name not in names]:
@@ -148,6 +148,4 @@ def _explain_gaps(table: pd.DataFrame, made: list[str]) -> None:
                 "alone. Keep the other settings the same."
             )
         elif setting == "position":
-            warn(
-                "There is no velocity: the table has a single position, and two are needed."
-            )
+            warn("The table has a single position, and a velocity needs two or more.")

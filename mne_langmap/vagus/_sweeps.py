@@ -89,8 +89,8 @@ def _used_span(times: np.ndarray, windows: list[Window]) -> slice:
     step = times[1] - times[0] if len(times) > 1 else 0
     if times[0] > first or times[-1] < last - step:
         raise ValueError(
-            f"The sweeps run from {times[0] * 1e3:g} to {times[-1] * 1e3:g} ms, and the "
-            f"components' windows from {first * 1e3:g} to {last * 1e3:g} ms. Cut longer "
+            f"The sweeps run from {times[0] * 1e3:g} to {times[-1] * 1e3:g} ms, and "
+            f"the windows from {first * 1e3:g} to {last * 1e3:g} ms. Cut longer "
             "sweeps, or pass components that fit."
         )
     end = max(last * _AFTER, 0.022)

@@ -147,7 +147,8 @@ def estimate_conduction_velocity(
         used = table[table.status == "present"]
         if len(used) < len(table):
             note(
-                f"{component} is not present in {count(len(table) - len(used), 'recording')}, which the fit leaves out."
+                f"The fit leaves out {count(len(table) - len(used), 'recording')} in "
+                f"which {component} is not present."
             )
         slope = margin = offset = np.nan
         if used.distance.nunique() < 2:

@@ -25,14 +25,17 @@ def describe_peak(row: pd.Series) -> str:
             f"{with_interval(*times, 'ms', 2)}, {row.amplitude * 1e6:.1f} µV"
         )
     if row.status == "obscured":
-        return f"{row.component} is obscured in {row.channel} and cannot be judged ({row.reason})"
+        return (
+            f"{row.component} is obscured in {row.channel} and cannot be judged "
+            f"({row.reason})"
+        )
     limit = row.detection_limit * 1e6
     seen = "" if np.isnan(limit) else f"; about {limit:.1f} µV would have shown"
     return f"{row.component} is absent in {row.channel} ({row.reason}{seen})"
 
 
 def sentence(text: str, parameters: Mapping[str, Any]) -> str:
-    """End a finding, and open it with the setting that it belongs to, if one is named."""
+    """End a finding, and open it with its setting if one is named."""
     condition = parameters.get("condition")
     return f"{condition}: {text}." if condition else f"{text}."
 

@@ -62,6 +62,8 @@ def fieldtrip(inst):
 @pytest.mark.parametrize(
     "name", ["raw.mat", "epo.mat", "ave.mat", "epo.fif", "ave.fif", "raw.fif"]
 )
+# MNE reads the metadata of epochs in a way that pandas 3.1 deprecates.
+@pytest.mark.filterwarnings("ignore:The inplace keyword")
 def test_one_recording_of_any_kind(recording, tmp_path, monkeypatch, name):
     written = {}
     monkeypatch.setattr(

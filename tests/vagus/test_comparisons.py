@@ -158,7 +158,7 @@ def test_results_without_an_answer_save_and_report(measure, tmp_path, report_htm
         buried,
         lm.estimate_conduction_velocity([buried, buried], [0, 0.01]),
         lm.compute_recruitment_curve([measure(nerve=0), buried], [1e-3, 2e-3]),
-        lm.compare_relaxant(buried, buried),
+        lm.compare_relaxant(buried, measure(muscle=0, rng=1)),
     ]
     html = report_html(*results)
     for result in results:

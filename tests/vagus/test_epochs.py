@@ -162,3 +162,24 @@ def test_two_currents_in_one_recording_warn():
     epochs = lm.epoch_vns_pulses(mne.concatenate_raws(raws), leads="A1-Cz")
     with pytest.warns(RuntimeWarning, match="may mix currents"):
         lm.measure_vagus_ep(epochs, rng=0)
+
+
+@pytest.mark.parametrize(
+    ("sfreq", "period"), [(5000, 0.04), (5000, 0.033351), (20_000, 0.05)]
+)
+def test_pulses_that_met_no_anti_alias_filter(sfreq, period):
+    """Built without the simulator: two sharp phases, 16-bit steps and an offset."""
+    t = ((np.arange(20 * sfreq) / sfreq - 0.02 + 1e-9) % period) * 1e3
+    lead = np.select([t < 0.25, t < 0.5], [600, -600], 80 * np.exp(-t / 0.8))
+    for size, at in [(2, 2.4), (-3, 3.3)]:
+        lead += size * np.exp(-0.5 * ((t - at) / 0.3) ** 2)
+    data = np.random.default_rng(0).normal(500, 3, (3, len(t))) + np.outer(
+        [1, 0.5, 0], lead
+    )
+    raw = mne.io.RawArray(
+        data.round(1) * 1e-6, mne.create_info(["A1", "A2", "Cz"], sfreq, "eeg")
+    )
+    epochs = lm.epoch_vns_pulses(raw, leads="A1-Cz")
+    assert len(epochs) >= 20 / period - 3
+    n1 = lm.measure_vagus_ep(epochs, rng=0).peaks.iloc[1]
+    assert n1.latency == pytest.approx(3.3e-3, abs=1e-4)

@@ -238,3 +238,15 @@ def test_real_nerve_potentials_agree_with_their_author(data_dir, band_pass):
     errors = ours.loc[theirs.index, ["P1", "N1"]].to_numpy() * 1e3 - theirs.to_numpy()
     assert np.abs(errors).max() <= 0.05
     assert ours.loc[[0, 5]].isna().all(axis=None)  # below the threshold of hearing
+
+
+@pytest.mark.parametrize("tail", [np.zeros_like, artefact])
+def test_an_average_without_noise(tail):
+    for shape, expected in [
+        (response, 3.3e-3),
+        (lambda t: 9 * bell(t, 7.5, 1), np.nan),
+    ]:
+        evoked = sweeps(lambda t, shape=shape: shape(t) + tail(t), noise=0).average()
+        for inst in (evoked, evoked.copy().crop(0, 0.02)):
+            latency = peaks(lm.measure_vagus_ep(inst, rng=0)).latency["N1"]
+            assert latency == pytest.approx(expected, abs=4e-5, nan_ok=True)

@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "input",
         type=Path,
-        help="a continuous recording, sweeps or an average (FIF or FieldTrip), or a table",
+        help="a recording (continuous, in sweeps or averaged), or a table of them",
     )
     parser.add_argument(
         "--leads",
@@ -43,7 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs=4,
         action="append",
         metavar=("NAME", "FROM_MS", "TO_MS", "SIGN"),
-        help="a peak to measure instead of the usual four, such as N1 2.5 5 -1; may be repeated",
+        help="a peak to measure, such as N1 2.5 5 -1; may be repeated",
     )
     parser.add_argument(
         "--event",
