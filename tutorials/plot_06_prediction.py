@@ -63,7 +63,8 @@ figure = outcome.plot(kind="importance")
 # %%
 # Virtual resection removes each contact in turn, and then a plan as a whole. A black
 # cross is a contact unlike any in training. It has no prediction, which does not make
-# it safe; nor is grey cortex, which was not sampled.
+# it safe; nor is grey cortex, which was not sampled. The three critical contacts rank
+# highest, yet LG12 alone gets a low probability: a low figure does not clear a contact.
 
 risk = mne_langmap.compute_virtual_resection(
     outcome, new_map, ["LG4", "LG11", "LG12"], dominant="left"

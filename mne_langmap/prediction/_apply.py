@@ -12,7 +12,7 @@ from ._model_card import ModelCard
 PREDICTED = "predicted"
 
 
-def check_model(model: Any, kind: type, simulated_patient: bool) -> ModelCard:
+def check_model(model: Any, kind: Any, simulated_patient: bool) -> ModelCard:
     """Describe a model or an evaluation's, and warn if it has earned no trust."""
     model = from_card(model) if isinstance(model, ModelCard) else model
     model = getattr(model, "model", model)

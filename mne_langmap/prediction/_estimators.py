@@ -148,6 +148,9 @@ class EloquenceClassifier(_Classifier):
 
     _state = ("coef_", "intercept_")
 
+    coef_: np.ndarray
+    intercept_: np.ndarray
+
     def __init__(self, *, penalty: float = 1.0) -> None:
         self.penalty = penalty
 
@@ -328,7 +331,7 @@ def to_card(model: _Classifier) -> ModelCard:
 
 def from_card(card: ModelCard) -> Any:
     """Rebuild the model that a card describes."""
-    model = _ESTIMATORS[card.estimator](**card.parameters)
+    model: Any = _ESTIMATORS[card.estimator](**card.parameters)
     vars(model).update(
         card._state,
         feature_importances_=card.features["importance"].to_numpy(),

@@ -88,6 +88,16 @@ def refuse_missing(missing: pd.DataFrame, row: str, way_out: str = "") -> None:
         )
 
 
+def refuse_repeats(names: pd.Index) -> None:
+    """Refuse a patient who is listed twice."""
+    # Rows that were stacked without names repeat their numbers, which means nothing.
+    if names.has_duplicates and (names.name or names.dtype.kind != "i"):
+        raise ValueError(
+            f"Patient {names[names.duplicated()][0]!r} has more than one row, and "
+            "would be used to predict themselves. Give one row per patient."
+        )
+
+
 def as_column(values: Any, name: str, index: pd.Index, row: str) -> pd.Series:
     """Return one value per row of the features, refusing a different order."""
     if np.ndim(values) != 1 or len(values) != len(index):

@@ -21,7 +21,7 @@ from ..runtime import (
 from ..stats import wilson_interval
 from ._estimators import MAX_ITER, OutcomeClassifier, to_card
 from ._extras import import_extra
-from ._inputs import MAX_PATIENTS, as_features, as_labels, is_marked
+from ._inputs import MAX_PATIENTS, as_features, as_labels, is_marked, refuse_repeats
 from ._outcome_result import OutcomeEvaluation
 from ._roc import auroc
 from ._search import draw_folds
@@ -115,12 +115,7 @@ def _check_cohort(names: pd.Index, labels: np.ndarray) -> None:
             f"{N_FOLDS} who declined and {N_FOLDS} who did not."
         )
     check_count("The number of patients", len(labels), MIN_PATIENTS, MAX_PATIENTS)
-    # Rows that were stacked without names repeat their numbers, which means nothing.
-    if names.has_duplicates and (names.name or names.dtype.kind != "i"):
-        raise ValueError(
-            f"Patient {names[names.duplicated()][0]!r} has more than one row, and "
-            "would be used to predict themselves. Give one row per patient."
-        )
+    refuse_repeats(names)
 
 
 def _fit_without(

@@ -21,7 +21,14 @@ from ..runtime import (
 from ..stats import bootstrap_counts, percentile_interval
 from ..tables import Column, TableLike
 from ._extras import import_extra
-from ._inputs import MAX_PATIENTS, PATIENT, is_marked, read_marked, refuse_missing
+from ._inputs import (
+    MAX_PATIENTS,
+    PATIENT,
+    is_marked,
+    read_marked,
+    refuse_missing,
+    refuse_repeats,
+)
 from ._regression_result import OutcomeRegression
 from ._roc import ratio
 
@@ -125,6 +132,7 @@ def _read(
         table.index = pd.Index(table["patient"])
     elif isinstance(source, pd.DataFrame):
         table.index = source.index
+    refuse_repeats(table.index)
     data = pd.DataFrame({name: _code(table[name]) for name in names})
     if missing == "raise":
         refuse_missing(data.isna(), "patient", "pass missing='drop' (--drop-missing)")

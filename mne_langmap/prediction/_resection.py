@@ -10,7 +10,6 @@ from mne.transforms import apply_trans
 from scipy.spatial import KDTree
 
 from ..runtime import (
-    PathLike,
     check_number,
     check_option,
     check_readable,
@@ -110,7 +109,7 @@ def _warn_unmapped(naming_map: Any) -> None:
             )
 
 
-def _read_mask(mask: Any | PathLike, space: str) -> tuple[np.ndarray, np.ndarray]:
+def _read_mask(mask: Any, space: str) -> tuple[np.ndarray, np.ndarray]:
     """Return the resected voxels, and the affine from voxels to metres."""
     try:
         image = mask if hasattr(mask, "affine") else nibabel.load(check_readable(mask))

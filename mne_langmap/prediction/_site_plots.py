@@ -101,7 +101,7 @@ def plot_ranking(
     ax.barh(
         range(len(shown)), shown["probability"], color=np.where(chosen, "C0", "0.6")
     )
-    for row in np.flatnonzero(shown["probability"].isna()):
+    for row in range(shown["probability"].isna().sum()):
         ax.text(0.01, row, "no prediction: not known to be safe", va="center", size=9)
     name_rows(ax, shown["channel"].mask(chosen, shown["channel"] + " (planned)"))
     ax.axvline(base_rate, **GUESSING)

@@ -28,8 +28,7 @@ def match_stimulation(channels: pd.DataFrame, stimulation: TableLike) -> pd.Data
     """
     table = read_marked(stimulation, _COLUMNS, "stimulation table")
     refuse_missing(table.filter(["patient", "site", "eloquent"]).isna(), "row")
-    if "kind" not in table:
-        table["kind"] = None
+    table["kind"] = table["kind"].str.casefold() if "kind" in table else None
     sites: dict[Any, dict[str, Any]] = {}
     for patient, places, tested in _pair_patients(channels, table):
         finder = ChannelFinder(list(channels["channel"].iloc[places]))

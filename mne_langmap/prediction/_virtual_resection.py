@@ -148,8 +148,8 @@ class VirtualResection(ProbabilityMap):
     def _fill_section(self, section: Section) -> None:
         section.finding(
             self.card.summary(),
-            "The model sees only the mapped contacts. It knows nothing of tissue "
-            "between or beneath them, or of white matter.",
+            "A low probability does not clear a contact. The model sees only the "
+            "mapped contacts, and knows nothing of tissue between or beneath them.",
         )
         self._fill_map(section)
         self.card._fill_features(section)

@@ -227,7 +227,7 @@ def _measure(
     true = planted.set_index(keys)["change"].reindex(cells, fill_value=0.0)
     change = true + rng.normal(0, _MEASUREMENT_SD, len(true))
     table = change.to_frame().assign(significant=change.abs() > _SIGNIFICANT_FROM)
-    table = table.reset_index().merge(read_electrodes(montage).locate(_GRID.ravel()))
+    table = table.reset_index().merge(read_electrodes(montage).locate(list(_GRID.flat)))
     return table.assign(simulated=True)
 
 

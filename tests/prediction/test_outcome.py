@@ -152,6 +152,7 @@ def test_regression_codes_words_and_names_whom_it_drops(cohort):
     for message, rows, predictors in [
         ("missing in age for 1 patient: P09", table, ["age"]),
         ("Too few patients", table[:8], PREDICTORS),
+        ("more than one row", table.rename({"P02": "P01"}), ["n_drugs"]),
         ("twice follows exactly", table, ["n_drugs", "twice"]),
         ("same is 1 for every patient", table, ["same"]),
         ("needs a column 'height'", table, ["height"]),
