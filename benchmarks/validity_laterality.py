@@ -69,12 +69,12 @@ def sides(n=120):
     report("Regions wrong and certain", ~table["hit"] & table["certain"])
 
 
-def null(n=200):
+def null(n=100):
     default, paper, sensors = [], [], []
     for seed in range(1000, 1000 + n):
-        epochs, _ = simulate(seed, None)
-        default.append(analyse(epochs, seed))
-        if seed < 1100:
+        for epochs, _ in recordings(seed, None, 2):
+            default.append(analyse(epochs, seed))
+        if seed < 1060:
             paper.append(analyse(epochs, seed, fallback=True, min_support=0))
             sensors.append(
                 mne_langmap.compute_sensor_laterality(
@@ -127,7 +127,7 @@ def coverage(n=20, repeats=8):
     report("The same, true index below 0.9", table.query("true < 0.9")["covers"])
 
 
-def offset(n=15):
+def offset(n=16):
     for metres in (0.005, 0.01):
         tables, warned = [], []
         for seed in range(4000, 4000 + n):
@@ -141,7 +141,7 @@ def offset(n=15):
         report("Warned", warned)
 
 
-def maps(n=60):
+def maps(n=40):
     for dominance in ("left", "bilateral", None):
         table = pd.concat(
             mne_langmap.compute_map_laterality(

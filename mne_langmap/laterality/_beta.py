@@ -102,8 +102,8 @@ def compute_beta_laterality(
         Whether to count uncorrected t > 1.97 if nothing survives, as the paper does.
         This names a side in most recordings of noise, and is marked uncorrected.
     min_support : float
-        A region is inconclusive unless this share of the trials' resamples finds
-        activity in it. The paper has no such rule, which is 0.
+        A region is inconclusive unless most of its activity survives again in this
+        share of the trials' resamples. The paper has no such rule, which is 0.
     measure : "sum" | "count"
         Whether the index compares the sum of t-values or the number of points.
     cutoff : float

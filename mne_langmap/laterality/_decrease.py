@@ -62,9 +62,8 @@ class DecreaseTest:
             )
         strength = np.where(survives, t, 0)
         totals = weights.total(count_activity(strength, self.measure))
-        found = totals.sum(axis=0) > 0
-        support = found[1:].mean(axis=0)
-        frail = found[0] & (support < self.min_support) & corrected
+        support = _measure_support(strength, weights)
+        frail = (support < self.min_support) & corrected
         if frail.any():
             note(
                 f"The decrease in {join_names(np.array(weights.names)[frail])} passed "
@@ -96,3 +95,14 @@ class DecreaseTest:
         survives = (permutation_p(statistic(t), null) <= ALPHA) & (t > 0)
         level = CLUSTER_THRESHOLD if by_cluster else np.quantile(null, 1 - ALPHA)
         return survives, float(level)
+
+
+def _measure_support(strength: np.ndarray, weights: RegionWeights) -> np.ndarray:
+    """Return the share of resamples in which most of a region's activity survives.
+
+    Resamples are noisier than the data and often find some cluster, so only the
+    activity that was seen counts. It is NaN where none was.
+    """
+    repeated = weights.total((strength > 0) * strength[0]).sum(axis=0)
+    support = (repeated[1:] > repeated[0] / 2).mean(axis=0)
+    return np.where(repeated[0] > 0, support, np.nan)

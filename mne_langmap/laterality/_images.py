@@ -1,10 +1,8 @@
-"""Read an image, and make sure that its left is the brain's left.
+"""Volumes in MNI space, and the checks that an image lies there.
 
 Within this package, affines and points of images are in millimetres, as in NIfTI.
 """
 
-import os
-import zlib
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -14,9 +12,8 @@ from nibabel.affines import apply_affine
 from scipy import ndimage
 
 from ..anatomy import load_aal
-from ..runtime import SIMULATED, check_option, check_readable
-
-MAX_VOXELS = 60_000_000
+from ..runtime import SIMULATED, check_option
+from ._nifti import read_image
 
 _OTHER_SPACES = {1: "scanner", 3: "Talairach"}
 _WAY_OUT = "Normalise it to MNI space first."
@@ -57,13 +54,7 @@ def read_volume(
 ) -> Volume:
     """Read a path, a nibabel image or anything with ``to_nifti``, in MNI space."""
     check_option("space", space, (None, "mni152"))
-    image = _as_image(source, field)
-    _check_shape(image.shape)
-    _check_orientation(image)
-    try:
-        values = np.asarray(image.dataobj).astype(np.float32).reshape(image.shape[:3])
-    except (OSError, EOFError, TypeError, zlib.error) as error:
-        raise ValueError(f"The image's values cannot be read: {error}") from error
+    image, values = read_image(source, field=field)
     if np.isinf(values).any():
         raise ValueError("The image holds infinite values. Cap them, or set them to 0.")
     values[np.isnan(values)] = 0
@@ -78,65 +69,6 @@ def read_volume(
         image_ras.affine,
         SIMULATED in str(description),
     )
-
-
-def _as_image(source: Any, field: str | None) -> Any:
-    if hasattr(source, "to_nifti"):
-        return source.to_nifti() if field is None else source.to_nifti(field)
-    if field is not None:
-        raise ValueError(f"field={field!r} was given, but an image has no fields.")
-    if isinstance(source, str | os.PathLike):
-        path = check_readable(source)
-        try:
-            source = nibabel.load(path)
-        except (nibabel.filebasedimages.ImageFileError, EOFError, zlib.error) as error:
-            raise ValueError(
-                f"{path} is not an image, or it is damaged. Give a NIfTI file."
-            ) from error
-    if not isinstance(source, nibabel.spatialimages.SpatialImage):
-        raise TypeError(
-            "The map must be a NIfTI image, its path, or an object with to_nifti(); "
-            f"got {type(source).__name__}."
-        )
-    return source
-
-
-def _check_shape(shape: tuple[int, ...]) -> None:
-    if len(shape) < 3 or np.prod(shape[3:]) != 1:
-        raise ValueError(
-            f"The image must be one 3-D volume; its shape is {shape}. Choose a volume "
-            "with nilearn.image.index_img."
-        )
-    if np.prod(shape, dtype=float) > MAX_VOXELS:
-        raise ValueError(
-            f"The image's shape is {shape}, and the limit is {MAX_VOXELS:,} voxels. "
-            "Resample it to 1 mm or coarser."
-        )
-
-
-def _check_orientation(image: Any) -> None:
-    affines = [image.affine]
-    if isinstance(image, nibabel.Nifti1Pair):
-        forms = [image.get_sform(coded=True), image.get_qform(coded=True)]
-        affines = [affine for affine, code in forms if code]
-    elif isinstance(image, nibabel.AnalyzeImage):
-        affines = []
-    turns = [
-        np.linalg.det(affine)
-        for affine in affines
-        if affine is not None and np.isfinite(affine).all()
-    ]
-    if not turns or not all(turns):
-        raise ValueError(
-            "The image has no orientation (no usable sform or qform), so its left "
-            "cannot be told from its right. Export it again as NIfTI from the program "
-            "that made it."
-        )
-    if min(turns) < 0 < max(turns):
-        raise ValueError(
-            "The image's sform and qform disagree about which side is left. Find out "
-            "which is right, and set both to it."
-        )
 
 
 def _check_declared_space(image: Any, affine: np.ndarray) -> None:

@@ -65,8 +65,8 @@ class Laterality(Result):
             interval ``ci_low`` to ``ci_high``; ``dominance``; ``certain``, which is
             false if the interval crosses a cut-off; and the strongest point ``peak_x``,
             ``peak_y``, ``peak_z`` in MNI152 metres. MEG adds ``support``, the share of
-            resamples with activity in the region, and ``corrected``. A map adds
-            ``li_weighted``, the threshold-weighted bootstrap index.
+            resamples that repeat the region's activity, and ``corrected``. A map
+            adds ``li_weighted``, the threshold-weighted bootstrap index.
         """
         return self.table.copy()
 

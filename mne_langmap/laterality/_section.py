@@ -110,7 +110,7 @@ def _readable(result: "Laterality") -> pd.DataFrame:
                 else ", ".join(f"{value:.0f}" for value in peak),
             }
             | (
-                {"Resamples with activity": f"{cells.support:.0%}"}
+                {"Resamples that repeat it (%)": np.round(100 * cells.support)}
                 if result._from_meg
                 else {"Threshold-weighted index": format_index(cells.li_weighted)}
             )
@@ -165,8 +165,9 @@ def _meg_methods(result: "Laterality") -> list[str]:
         f"{statistic} in {settings['n_permutations']:,} permutations, at "
         f"{100 * settings['alpha']:g}%.{fallback * result._uncorrected} Intervals come "
         f"from {settings['n_resamples']:,} resamples of the trials, each thresholded "
-        "anew, with the filter and the critical value held fixed. A region with "
-        f"activity in under {settings['min_support']:.0%} of them is inconclusive.",
+        "anew, with the filter and the critical value held fixed. A region is "
+        "inconclusive unless most of its activity survives again in "
+        f"{settings['min_support']:.0%} of them.",
     ]
 
 

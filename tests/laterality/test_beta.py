@@ -99,7 +99,9 @@ def test_the_fallback_is_marked_everywhere(simulate, epochs, meg, report_html):
 
 
 def test_mirror_image_sources(simulate):
-    table = pd.concat(analyse(simulate("bilateral", seed)).table for seed in range(8))
+    # One patient's index has an SD of 0.2, so the mean needs many.
+    patients = (simulate("bilateral", seed) for seed in range(24))
+    table = pd.concat(analyse(e, n_permutations=100).table for e in patients)
     assert table.groupby("roi")["li"].mean().abs().max() < 0.1
     crosses = table.eval("ci_low < 0.1 <= ci_high or ci_low <= -0.1 < ci_high")
     assert crosses.any()
@@ -110,7 +112,9 @@ def test_a_frail_finding_gives_no_verdict(simulate):
     weak = simulate("left", decrease=0.25, n_trials=30)
     lenient, strict = (analyse(weak, min_support=s).table for s in (0, 1))
     frail = lenient["support"] < 1
-    assert (lenient["dominance"][frail] == "left").any()
+    assert frail.any()
+    assert lenient["li"][frail].notna().all()
+    assert not lenient["certain"][frail].any()
     assert (strict["dominance"][frail] == "inconclusive").all()
 
 

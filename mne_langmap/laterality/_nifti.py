@@ -1,0 +1,83 @@
+"""Read an image, and make sure that it says which side is left."""
+
+import os
+import zlib
+from typing import Any
+
+import nibabel
+import numpy as np
+
+from ..runtime import check_readable
+
+MAX_VOXELS = 60_000_000
+
+
+def read_image(source: Any, *, field: str | None = None) -> tuple[Any, np.ndarray]:
+    """Return an oriented image of one volume, and a float32 copy of its values."""
+    image = _as_image(source, field)
+    _check_shape(image.shape)
+    _check_orientation(image)
+    try:
+        values = np.asarray(image.dataobj).astype(np.float32).reshape(image.shape[:3])
+    except (OSError, EOFError, TypeError, zlib.error) as error:
+        raise ValueError(f"The image's values cannot be read: {error}") from error
+    return image, values
+
+
+def _as_image(source: Any, field: str | None) -> Any:
+    if hasattr(source, "to_nifti"):
+        return source.to_nifti() if field is None else source.to_nifti(field)
+    if field is not None:
+        raise ValueError(f"field={field!r} was given, but an image has no fields.")
+    if isinstance(source, str | os.PathLike):
+        path = check_readable(source)
+        try:
+            source = nibabel.load(path)
+        except (nibabel.filebasedimages.ImageFileError, EOFError, zlib.error) as error:
+            raise ValueError(
+                f"{path} is not an image, or it is damaged. Give a NIfTI file."
+            ) from error
+    if not isinstance(source, nibabel.spatialimages.SpatialImage):
+        raise TypeError(
+            "The map must be a NIfTI image, its path, or an object with to_nifti(); "
+            f"got {type(source).__name__}."
+        )
+    return source
+
+
+def _check_shape(shape: tuple[int, ...]) -> None:
+    if len(shape) < 3 or np.prod(shape[3:]) != 1:
+        raise ValueError(
+            f"The image must be one 3-D volume; its shape is {shape}. Choose a volume "
+            "with nilearn.image.index_img."
+        )
+    if np.prod(shape, dtype=float) > MAX_VOXELS:
+        raise ValueError(
+            f"The image's shape is {shape}, and the limit is {MAX_VOXELS:,} voxels. "
+            "Resample it to 1 mm or coarser."
+        )
+
+
+def _check_orientation(image: Any) -> None:
+    affines = [image.affine]
+    if isinstance(image, nibabel.Nifti1Pair):
+        forms = [image.get_sform(coded=True), image.get_qform(coded=True)]
+        affines = [affine for affine, code in forms if code]
+    elif isinstance(image, nibabel.AnalyzeImage):
+        affines = []
+    turns = [
+        np.linalg.det(affine)
+        for affine in affines
+        if affine is not None and np.isfinite(affine).all()
+    ]
+    if not turns or not all(turns):
+        raise ValueError(
+            "The image has no orientation (no usable sform or qform), so its left "
+            "cannot be told from its right. Export it again as NIfTI from the program "
+            "that made it."
+        )
+    if min(turns) < 0 < max(turns):
+        raise ValueError(
+            "The image's sform and qform disagree about which side is left. Find out "
+            "which is right, and set both to it."
+        )
