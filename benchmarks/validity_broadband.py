@@ -43,7 +43,7 @@ def patient(contacts, seed, n_trials=40, **options):
 def real():
     raw = langmap.datasets.load_ecog_words(download=False)
     for reference in (None, "average"):
-        change = langmap.compute_power_change(raw, reference=reference).table
+        change = langmap.compute_power_change(raw, reference=reference).to_data_frame()
         index = langmap.compute_broadband_index(raw, reference=reference, rng=0)
         print(f"Reference {reference}:\n{change.merge(index.peaks()).round(3)}")
     rng, means, changed, active = np.random.default_rng(0), [], [], []
@@ -53,7 +53,7 @@ def real():
         change = langmap.compute_power_change(raw, trials, reference=None)
         means.append(index.data.mean())
         active.append(index.peaks()["active"].any())
-        changed.append(change.table["significant"].any())
+        changed.append(change._table["significant"].any())
     print(f"Random times: mean index {np.mean(means):.4f}, at most {max(means):.4f}")
     rate("Random times, a contact active by the index", active)
     rate("Random times, a contact active by the power change", changed)
@@ -66,7 +66,7 @@ def null():
         raw, trials = patient(names, seed, 30)
         for name, log in [("power change", True), ("power change of raw power", False)]:
             change = langmap.compute_power_change(raw, trials, log_power=log)
-            hits[name].append(change.table["significant"].any())
+            hits[name].append(change._table["significant"].any())
         if seed < 200:
             index = langmap.compute_broadband_index(raw, trials, rng=seed)
             hits["index"].append(index.peaks()["active"].any())
@@ -91,7 +91,7 @@ def bursts():
             print(
                 f"Bursts of {1e6 * volts:g} µV, log_power={log}: active by the index "
                 f"{index.peaks()['active'].sum()}, and by the power change "
-                f"{change.table['significant'].sum()}"
+                f"{change._table['significant'].sum()}"
             )
 
 
@@ -106,10 +106,10 @@ def bold():
     def draw():
         values = smooth @ rng.standard_normal(64)
         values = (values - values.min()) / values.std()
-        table = template.table.assign(
+        table = template._table.assign(
             change=values, significant=values > np.median(values)
         )
-        return replace(template, table=table)
+        return replace(template, _table=table)
 
     for name, n_runs in [("No coupling", 400), ("Coupling", 100)]:
         found = []

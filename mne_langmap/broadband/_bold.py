@@ -84,7 +84,7 @@ def compute_bold_coupling(
             volume = np.where(volume == 0, np.nan, volume)
         bold, coverage = sample_spheres(img, volume, positions, radius)
         _check_samples(bold, positions, sites["channel"])
-        table = power_change.table[["channel", "change", "significant"]].assign(
+        table = power_change._table[["channel", "change", "significant"]].assign(
             coverage=coverage, lobe=[_lobe(region) for region in sites["region"]]
         )
         table.insert(2, "bold", bold)
@@ -92,7 +92,7 @@ def compute_bold_coupling(
         fit = _regress(table[known], positions[known])
         comparisons = _compare_groups(table[known], positions[known])
     return BoldCoupling(
-        table=table,
+        _table=table,
         fit=fit,
         comparisons=comparisons,
         sites=sites.copy(),

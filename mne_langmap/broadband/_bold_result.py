@@ -27,8 +27,6 @@ class BoldCoupling(Result):
 
     Attributes
     ----------
-    table : DataFrame
-        What :meth:`to_data_frame` copies.
     fit : dict
         The regression over the ``n`` active contacts that have BOLD: ``r``, ``slope``
         (percent per standard deviation), ``intercept``, and ``f`` with its ``p``.
@@ -44,7 +42,7 @@ class BoldCoupling(Result):
 
     title: ClassVar[str] = "High gamma and BOLD"
 
-    table: pd.DataFrame
+    _table: pd.DataFrame
     fit: dict[str, float]
     comparisons: pd.DataFrame
     sites: pd.DataFrame
@@ -82,7 +80,7 @@ class BoldCoupling(Result):
             ``bold`` in the image's unit, NaN outside the image; the ``coverage``, the
             share of the sphere that has values; and the ``lobe``.
         """
-        return self.table.copy()
+        return self._table.copy()
 
     def plot(self) -> "Figure":
         """Draw BOLD against the power change, with the fit.
@@ -92,7 +90,7 @@ class BoldCoupling(Result):
         figure : matplotlib.figure.Figure
             The figure.
         """
-        return plot_coupling(self.table, self.fit)
+        return plot_coupling(self._table, self.fit)
 
     def _fill_section(self, section: Section) -> None:
         section.finding(self._describe_fit())
@@ -107,7 +105,7 @@ class BoldCoupling(Result):
             "The lobes are compared over active contacts. A test needs 3 contacts in "
             "each group. The three tests are not corrected for their number.",
         )
-        table = self.table.assign(region=self.sites["region"]).sort_values(
+        table = self._table.assign(region=self.sites["region"]).sort_values(
             ["significant", "change"], ascending=False
         )
         shown = {

@@ -143,7 +143,7 @@ def compute_power_change(
         "log_power": bool(log_power),
     }
     return PowerChange(
-        table=table,
+        _table=table,
         parameters=data.parameters | parameters,
         warnings=messages,
         **common_fields(data),

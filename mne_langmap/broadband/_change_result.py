@@ -20,8 +20,6 @@ class PowerChange(ContactResult):
 
     Attributes
     ----------
-    table : DataFrame
-        What :meth:`to_data_frame` copies.
     sites : DataFrame
         The position, region and ``fault`` of each analysed channel.
     channels : DataFrame
@@ -32,15 +30,15 @@ class PowerChange(ContactResult):
 
     title: ClassVar[str] = "High gamma power change"
 
-    table: pd.DataFrame
+    _table: pd.DataFrame
 
     def summary(self) -> str:
         """Return the finding in one sentence."""
-        active = self.table[self.table["significant"]]
+        active = self._table[self._table["significant"]]
         return self._tell(
             "High gamma power rose",
             list(active.sort_values("change", ascending=False)["channel"]),
-            self.table["p_corrected"].isna().to_numpy(),
+            self._table["p_corrected"].isna().to_numpy(),
         )
 
     def to_data_frame(self) -> pd.DataFrame:
@@ -53,7 +51,7 @@ class PowerChange(ContactResult):
             interval ``ci_low`` and ``ci_high``; ``t``, ``p_corrected`` and
             ``significant``.
         """
-        return self.table.copy()
+        return self._table.copy()
 
     def plot(self, kind: str = "contacts") -> "Figure":
         """Draw the change at each contact.
@@ -70,11 +68,11 @@ class PowerChange(ContactResult):
         """
         check_option("kind", kind, ["contacts", "brain"])
         if kind == "brain":
-            return plot_change_on_brain(self.sites, self.table)
-        return plot_change(self.table)
+            return plot_change_on_brain(self.sites, self._table)
+        return plot_change(self._table)
 
     def _fill_section(self, section: Section) -> None:
-        p, table = self.parameters, self.table
+        p, table = self.parameters, self._table
         section.finding(CAUTION)
         if is_placed(self.sites).any():
             section.figure(

@@ -119,9 +119,9 @@ def _pair(
 def _check_trial_counts(first: float, second: float) -> None:
     if max(first, second) > _UNEQUAL_TRIALS * min(first, second):
         warn(
-            f"The tasks have about {first:.0f} and {second:.0f} trials. The index grows "
-            "with the number of trials, so that alone can make a difference. Use as "
-            "many trials of each, or compare naming maps."
+            f"The tasks have about {first:.0f} and {second:.0f} trials. The index "
+            "grows with their number, so that alone can make a difference. Use as many "
+            "trials of each, or compare naming maps."
         )
 
 

@@ -63,6 +63,8 @@ def _read_centres(volumes: Mapping[str, Sequence[float]] | TableLike) -> pd.Data
     listed = read_table(volumes, [Column("name", "text")], what="table of volumes")
     if not 0 < len(listed) <= MAX_VOLUMES:
         raise ValueError(f"Give 1 to {MAX_VOLUMES} volumes; got {len(listed)}.")
+    if listed["name"].isna().any():
+        raise ValueError("A row of the table of volumes has no name. Give each one.")
     points = read_electrodes(volumes, space="mni152")
     if lost := [name for name in listed["name"] if name not in points.names]:
         raise ValueError(f"These volumes have no position: {join_names(lost)}.")

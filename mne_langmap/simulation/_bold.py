@@ -52,9 +52,8 @@ def simulate_bold(
     check_number("slope", slope, -100, 100)
     check_number("noise", noise, 0, math.inf)
     check_number("voxel_size, in metres,", voxel_size, 0.001, 0.01)
-    truth = power_change.table[["channel"]].assign(
-        bold=slope * power_change.table["change"]
-    )
+    table = power_change.to_data_frame()
+    truth = table[["channel"]].assign(bold=slope * table["change"])
     positions = power_change.sites[["mni_x", "mni_y", "mni_z"]].to_numpy(float)
     placed = np.isfinite(positions[:, 0]) & truth["bold"].notna().to_numpy()
     if not placed.any():

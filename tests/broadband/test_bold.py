@@ -39,8 +39,8 @@ def coupled(change):
     """Active contacts follow BOLD = 0.5 + 2 × change, and the others do not."""
     active = np.arange(32) % 4 > 0
     planted = (ramp(1000 * change.sites[MNI].to_numpy()) - 0.5) / 2
-    table = change.table.assign(change=planted * active, significant=active)
-    return replace(change, table=table)
+    table = change._table.assign(change=planted * active, significant=active)
+    return replace(change, _table=table)
 
 
 @pytest.mark.parametrize(
@@ -65,9 +65,11 @@ def test_axis_order_changes_nothing(coupled, order, flips):
     on_faces = replace(
         coupled,
         sites=coupled.sites.round(dict.fromkeys(MNI, 3))[:6],
-        table=coupled.table[:6],
+        _table=coupled._table[:6],
     )
-    first, second = (compute_bold_coupling(on_faces, i).table for i in (img, turned))
+    first, second = (
+        compute_bold_coupling(on_faces, i).to_data_frame() for i in (img, turned)
+    )
     assert_allclose(first["bold"], second["bold"], atol=1e-9)
 
 
@@ -75,7 +77,7 @@ def test_axis_order_changes_nothing(coupled, order, flips):
 def test_the_sphere_has_the_stated_radius(change, radius):
     centre = 1000 * change.sites[MNI].to_numpy()[11]
     img = image(lambda mm: ((mm - centre) ** 2).sum(axis=-1) / 1000, (1, 1, 1))
-    bold = compute_bold_coupling(change, img, radius=radius).table["bold"][11]
+    bold = compute_bold_coupling(change, img, radius=radius).to_data_frame()["bold"][11]
     assert bold == pytest.approx(3 / 5 * radius**2 * 1000, rel=0.03)
 
 
@@ -113,7 +115,7 @@ def test_outside_is_missing_not_zero(coupled, gap):
     result = compute_bold_coupling(
         coupled, img.slicer[:, :22] if gap == "cropped" else img
     )
-    bold, y = result.table["bold"], coupled.sites["mni_y"]
+    bold, y = result._table["bold"], coupled.sites["mni_y"]
     assert (y > 0.01).any()
     assert bold[y > 0.01].isna().all()
     assert (bold[y < -0.003] == 1).all()
@@ -123,13 +125,15 @@ def test_outside_is_missing_not_zero(coupled, gap):
 
 def test_zeros_can_be_values(coupled):
     img = image(lambda mm: 1.0 * (mm[..., 1] < 0))
-    bold = compute_bold_coupling(coupled, img, zero_is_missing=False).table["bold"]
+    bold = compute_bold_coupling(coupled, img, zero_is_missing=False).to_data_frame()[
+        "bold"
+    ]
     assert (bold.min(), bold.max()) == (0, 1)
 
 
 def test_few_active_contacts_cannot_tell(coupled, report_html):
-    table = coupled.table.assign(significant=np.arange(32) < 4)
-    result = compute_bold_coupling(replace(coupled, table=table), image())
+    table = coupled._table.assign(significant=np.arange(32) < 4)
+    result = compute_bold_coupling(replace(coupled, _table=table), image())
     assert "only 4 active contacts" in report_html(result)
 
 
@@ -151,12 +155,12 @@ def test_the_finding_rests_on_the_spatial_test(coupled, r, p, p_spatial, words):
 def test_the_images_space(coupled):
     own = ramp(1000 * coupled.sites[["x", "y", "z"]].to_numpy())
     for space in ("mni305", "electrodes"):
-        table = compute_bold_coupling(coupled, image(), space=space).table
+        table = compute_bold_coupling(coupled, image(), space=space).to_data_frame()
         assert_allclose(table["bold"], own, atol=0.005)
     with pytest.warns(RuntimeWarning, match="header says scanner"):
         compute_bold_coupling(coupled, image(code="scanner"))
     native = replace(coupled, parameters={"space": "scanner"})
-    table = compute_bold_coupling(native, image(code="scanner")).table
+    table = compute_bold_coupling(native, image(code="scanner")).to_data_frame()
     assert_allclose(table["bold"], own, atol=0.005)
     for space in ("scanner", "freesurfer", "unknown"):
         with pytest.raises(ValueError, match="may be in another"):
@@ -184,4 +188,4 @@ def test_bad_images(coupled, tmp_path):
     with pytest.raises(ValueError, match="radius, in metres"):
         compute_bold_coupling(coupled, img, radius=10)
     with pytest.raises(TypeError, match="compute_power_change"):
-        compute_bold_coupling(coupled.table, img)
+        compute_bold_coupling(coupled._table, img)

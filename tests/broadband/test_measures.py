@@ -82,7 +82,7 @@ def test_power_change_is_a_plain_scripts():
 def test_planted_contacts_and_times(index, change):
     peaks = index.peaks().set_index("channel")
     assert set(peaks.index[peaks["active"]]) == RISING
-    assert set(change.table["channel"][change.table["significant"]]) == RISING
+    assert set(change._table["channel"][change._table["significant"]]) == RISING
     assert_allclose(
         peaks.loc["LG11", ["onset", "duration"]].astype(float), [0.2, 0.4], atol=0.15
     )
@@ -94,7 +94,7 @@ def test_planted_contacts_and_times(index, change):
 
 
 def test_a_fall_is_not_activity(index, change):
-    assert change.table["t"][0] < -5
+    assert change._table["t"][0] < -5
     assert index.data[0, index.times < 0.9].max() == 0
 
 
@@ -176,9 +176,13 @@ def test_epochs_jobs_and_scale_change_nothing():
     assert_array_equal(
         compute_broadband_index(epochs, rng=3, n_jobs=2).data, index.data
     )
-    scaled = compute_power_change(epochs.apply_function(lambda x: 1e6 * x)).table
+    scaled = compute_power_change(
+        epochs.apply_function(lambda x: 1e6 * x)
+    ).to_data_frame()
     assert_allclose(
-        scaled["change"], compute_power_change(raw, trials).table["change"], atol=1e-4
+        scaled["change"],
+        compute_power_change(raw, trials).to_data_frame()["change"],
+        atol=1e-4,
     )
 
 

@@ -50,7 +50,7 @@ def test_names_stay_text(change, report_html):
     odd = replace(
         change,
         sites=change.sites.assign(channel=names),
-        table=change.table.assign(channel=names),
+        _table=change._table.assign(channel=names),
     )
     html = report_html(odd)
     assert "&lt;b&gt;$x^$" in html
@@ -80,7 +80,7 @@ def test_command(raw, change, tmp_path, capsys):
     words += ["--electrodes", str(tmp_path / "contacts.csv"), "--space", "mni305"]
     assert main(words) == 0
     table = pd.read_csv(tmp_path / "out" / "bold_coupling.tsv", sep="\t")
-    np.testing.assert_allclose(table["change"], change.table["change"], atol=1e-3)
+    np.testing.assert_allclose(table["change"], change._table["change"], atol=1e-3)
     assert read_result(tmp_path / "out" / "broadband.h5").times[-1] == 0.275
     assert "High gamma against BOLD" in (tmp_path / "out/broadband.html").read_text(
         "utf-8"
