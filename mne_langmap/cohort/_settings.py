@@ -60,6 +60,8 @@ def _read_toml(path: Path) -> dict[str, Any]:
     if path.is_dir() or path.stat().st_size > MAX_BYTES:
         raise ValueError(f"{path} must be a TOML file of at most {MAX_BYTES:,} bytes.")
     text = "\n".join(decode_text(path.read_bytes(), what="settings file").splitlines())
+    if not text.strip():
+        raise ValueError(f"{path} is empty. Fill it, or leave it out for the defaults.")
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:

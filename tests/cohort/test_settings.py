@@ -35,6 +35,7 @@ def test_a_file_reads_however_it_was_saved(tmp_path, encoding, newline):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        ("", "is empty"),
         ("[nameing]", "Did you mean 'naming'"),
         ("[naming]\nrefrence = 'bipolar'", "Did you mean 'reference'"),
         ("[naming]\nrng = 1", "no setting 'rng'"),

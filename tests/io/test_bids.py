@@ -7,9 +7,12 @@ import mne_bids
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from mne_langmap import read_electrodes, read_recording
 from mne_langmap.io import find_sidecar
+from mne_langmap.io._channels import apply_channels
 
 NAMES = ["A1", "A2", "A3", "EKG1"]
 CHANNELS = "name\ttype\tstatus\nA1\tSEEG\tgood\nA2\tSEEG\tbad\nA3\tECOG\tn/a\n"
@@ -102,6 +105,19 @@ def test_channels_match_by_name_whatever_the_order_and_spelling(edf):
     raw = read_recording(edf)
     assert raw.get_channel_types() == ["ecog", "seeg", "ecg", "seeg"]
     assert raw.info["bads"] == ["EEG A2-Ref"]
+
+
+@given(
+    numbers=st.permutations(range(1, 13)),
+    spelling=st.sampled_from(["A{}", "POL A{}", "EEG A{}-Ref", "a {:02d}"]),
+    bad=st.sets(st.integers(1, 12)),
+)
+def test_the_bad_contact_is_always_the_named_one(numbers, spelling, bad):
+    info = mne.create_info([spelling.format(n) for n in numbers], 100.0, "eeg")
+    raw = mne.io.RawArray(np.zeros((12, 2)), info)
+    rows = [(f"A{n}", "SEEG", "bad" if n in bad else "good") for n in range(1, 13)]
+    apply_channels(raw, pd.DataFrame(rows, columns=["name", "type", "status"]))
+    assert set(raw.info["bads"]) == {spelling.format(n) for n in bad}
 
 
 def test_an_unknown_type_is_named(edf):
