@@ -92,7 +92,10 @@ def add_trial_options(parser: argparse.ArgumentParser) -> None:
 def add_anatomy_options(parser: argparse.ArgumentParser) -> None:
     """Add the options that ``load_electrodes`` reads."""
     parser.add_argument(
-        "--electrodes", type=Path, metavar="FILE", help="table of name, x, y and z"
+        "--electrodes",
+        type=Path,
+        metavar="FILE",
+        help="table of name, x, y and z, or a FieldTrip elec file",
     )
     parser.add_argument(
         "--space", help="space of the positions: mni152, mni305, freesurfer or scanner"
@@ -108,12 +111,10 @@ def add_anatomy_options(parser: argparse.ArgumentParser) -> None:
 
 def load_recording(path: Path, args: argparse.Namespace) -> "mne.io.BaseRaw":
     """Open a recording, and mark the channels that the user called bad."""
-    from ..contacts import match_names
-    from ..io import read_recording
+    from ..io import mark_bad, read_recording
 
     recording = read_recording(path, variable=args.variable, unit=args.signal_unit)
-    named = match_names(args.bad, recording.ch_names, what="--bad")
-    recording.info["bads"] = list(dict.fromkeys([*recording.info["bads"], *named]))
+    mark_bad(recording, args.bad, what="--bad")
     return recording
 
 
@@ -123,7 +124,8 @@ def load_runs(
     """Open the runs of a task, each with its trials."""
     import mne
 
-    from ..trials import EVENTS, find_naming_trials
+    from ..io import find_run_trials
+    from ..trials import EVENTS
 
     tables = args.trials or [None] * len(paths)
     if len(tables) != len(paths):
@@ -144,10 +146,10 @@ def load_runs(
             "The file holds an average. This analysis needs single trials."
         )
     return runs, [
-        find_naming_trials(run, event_id or None, table=table)
+        find_run_trials(path, run, event_id or None, table)
         if isinstance(run, mne.io.BaseRaw)
         else table
-        for run, table in zip(runs, tables, strict=True)
+        for path, run, table in zip(paths, runs, tables, strict=True)
     ]
 
 
@@ -158,8 +160,15 @@ def load_electrodes(
     from ..contacts import read_electrodes
     from ..io import find_sidecar
 
+    source = args.electrodes or find_sidecar(path, "electrodes", ".tsv")
+    if source is not None and source.suffix.lower() == ".mat":
+        from ..io.fieldtrip import read_fieldtrip
+
+        source = read_fieldtrip(source)
+        if not hasattr(source, "get_positions"):
+            raise ValueError("--electrodes needs a .mat file of one elec structure.")
     return read_electrodes(
-        args.electrodes or find_sidecar(path, "electrodes", ".tsv") or recording.info,
+        source or recording.info,
         space=args.space,
         unit=args.unit,
         subject=args.subject,

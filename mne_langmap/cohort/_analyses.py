@@ -12,20 +12,17 @@ import numpy as np
 import pandas as pd
 
 from ..broadband import compute_broadband_index
-from ..contacts import Electrodes, match_names, read_electrodes
-from ..io import find_sidecar, read_recording
+from ..contacts import Electrodes, read_electrodes
+from ..io import find_run_trials, find_sidecar, mark_bad, read_recording
 from ..laterality import compute_beta_laterality
 from ..naming import compute_naming_map
 from ..results import Result
 from ..stimulation import compute_hfa_map, find_stimulation_trains
-from ..tables import Column, read_table
-from ..trials import find_naming_trials
 from ..vagus import epoch_vns_pulses, measure_vagus_ep
 from ._jobs import Job
 
 # The run itself supplies these, or they make no sense for every patient at once.
 _NOT_SETTINGS = {"electrodes", "rng", "n_jobs", "verbose", "subject", "subjects_dir"}
-_TRIAL_DETAILS = ("stimulus_offset", "response_onset", "correct")
 _MEG_MARGIN = 0.1
 
 
@@ -58,8 +55,7 @@ def _options_of(function: Callable[..., Any], job: Job) -> dict[str, Any]:
 def _open_runs(job: Job) -> list[mne.io.BaseRaw]:
     runs = [read_recording(path) for path in job.recordings]
     for run in runs:
-        named = match_names(job.bad, run.ch_names, what="The setting bad")
-        run.info["bads"] = list(dict.fromkeys([*run.info["bads"], *named]))
+        mark_bad(run, job.bad, what="The setting bad")
     return runs
 
 
@@ -75,13 +71,7 @@ def _read_electrodes(job: Job, raw: mne.io.BaseRaw) -> Electrodes:
 
 
 def _find_trials(job: Job, path: Path, raw: mne.io.BaseRaw) -> pd.DataFrame:
-    """Use the events, or their table if it has columns that annotations lack."""
-    table = find_sidecar(path, "events", ".tsv")
-    if table is not None:
-        columns = [Column(name, "text", required=False) for name in _TRIAL_DETAILS]
-        if read_table(table, columns, what="events").filter(_TRIAL_DETAILS).empty:
-            table = None
-    return find_naming_trials(raw, job.options.get("event_id"), table=table)
+    return find_run_trials(path, raw, job.options.get("event_id"))
 
 
 def _map_task(function: Callable[..., Result], job: Job) -> Result:

@@ -2,11 +2,14 @@
 
 from ._positions import place_contacts
 from ._recording import read_recording
+from ._runs import find_run_trials, mark_bad
 from ._sidecars import find_sidecar, is_recording, parse_entities, read_json
 
 __all__ = [
+    "find_run_trials",
     "find_sidecar",
     "is_recording",
+    "mark_bad",
     "parse_entities",
     "place_contacts",
     "read_json",

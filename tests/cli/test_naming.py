@@ -1,7 +1,9 @@
 import shutil
 
+import numpy as np
 import pandas as pd
 import pytest
+from scipy.io import savemat
 
 import mne_langmap as lm
 from mne_langmap.cli import main
@@ -91,3 +93,36 @@ def test_simulated_edf_under_the_detroit_sidecars(data_dir, tmp_path):
     assert set(result.sites["channel"]) == set(
         channels.query("status == 'good'")["name"]
     )
+
+
+def test_events_table_and_fieldtrip_electrodes_reach_the_map(tmp_path):
+    names = ["A1", "A2", "A3"]
+    raw, truth = simulate_naming(names, 12, task="picture", lapse_rate=0, rng=0)
+    folder = tmp_path / "sub-1/ieeg"
+    folder.mkdir(parents=True)
+    raw.save(folder / "sub-1_task-naming_ieeg.fif")
+    events = pd.DataFrame({"onset": truth.trials["stimulus_onset"], "duration": 0})
+    events["correct"] = events.index != 4
+    events.to_csv(folder / "sub-1_task-naming_events.tsv", sep="\t", index=False)
+    elec = {
+        "label": np.array(names, object),
+        "unit": "mm",
+        "elecpos": [[-50.0, 10, 5], [-50, 20, 5], [-50, 30, 5]],
+    }
+    savemat(tmp_path / "elec.mat", {"elec": elec})
+    command = ["naming", str(folder / "sub-1_task-naming_ieeg.fif"), *QUICK]
+    assert (
+        main(
+            [
+                *command,
+                "--electrodes",
+                str(tmp_path / "elec.mat"),
+                "--out",
+                str(tmp_path),
+            ]
+        )
+        == 0
+    )
+    result = lm.read_result(tmp_path / "naming.h5")
+    assert result.trials["dropped"][4] == "wrong answer"
+    np.testing.assert_allclose(result.sites["y"], [0.01, 0.02, 0.03])
