@@ -21,6 +21,7 @@ def write_recording(path):
     mne.io.RawArray(np.tile(raw.get_data(), repeats)[:, :n_times], raw.info).save(path)
     onsets = raw.time_as_index(truth.attrs["onsets"], use_rounding=True)
     samples = (onsets + raw.n_times * np.arange(repeats)[:, np.newaxis]).ravel()
+    samples = samples[samples < n_times - SFREQ]
     return np.column_stack([samples, 0 * samples, 0 * samples + 1])
 
 

@@ -124,7 +124,7 @@ def simulate_vagus(
 
     times = np.arange(*(round(edge * sfreq) * _FINE for edge in _SPAN)) / sfreq / _FINE
     waves = _waves(times, distance / velocity, nerve, muscle)
-    response = _amplify(sum(waves.values()))
+    response = _amplify(np.sum(list(waves.values()), axis=0))
     pulse = _amplify(_pulse(times, pulse_width, tail, decay) * np.array([[1], [0.5]]))
     for onset, strength in zip(onsets, strengths, strict=True):
         first, phase = divmod(round((onset + times[0]) * sfreq * _FINE), _FINE)

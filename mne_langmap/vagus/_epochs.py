@@ -13,7 +13,6 @@ from ..runtime import (
     check_interval,
     check_number,
     collect_messages,
-    note,
     warn,
 )
 from ._components import Components, check_components
@@ -113,7 +112,7 @@ def epoch_vns_pulses(
         reasons[kept] = _judge(data, offsets / sfreq, reject)
         good = reasons[kept] == ""
         kept = _kept(reasons)
-        note(f"{len(kept):,} of {len(samples):,} pulses were kept.")
+        mne.utils.logger.info(f"{len(kept):,} of {len(samples):,} pulses were kept.")
 
     metadata = pd.DataFrame({"onset": onsets[kept] / sfreq})
     metadata[ERROR_COLUMN] = ONSET_ERROR / sfreq if events is None else 0.0
@@ -274,7 +273,7 @@ def _judge(
         # The floor keeps rounding errors from counting as noise in clean data.
         limit = _NOISY * np.median(spread[finite], axis=0) + 1e-7 * len(times) ** 0.5
         reasons[(spread > limit).any(axis=1)] = "noisy"
-    elif reject not in ("auto", None):
+    elif reject is not None and not isinstance(reject, str):
         reasons[(spread > reject).any(axis=1)] = "noisy"
     reasons[~finite] = "missing samples"
     return reasons

@@ -109,12 +109,12 @@ def measure_vagus_ep(
     waveforms = np.array([lead.signal for lead in cleaned])
     removed = average.mean - waveforms
     return VagusEP(
-        peaks=pd.DataFrame(rows),
+        _peaks=pd.DataFrame(rows),
         channels=chosen.names,
         times=average.times.copy(),
         waveforms=waveforms,
-        artefact=removed,
-        halves=None if average.halves is None else average.halves - removed[:, None],
+        _artefact=removed,
+        _halves=None if average.halves is None else average.halves - removed[:, None],
         hidden=np.array([lead.hidden for lead in cleaned]),
         n_sweeps=average.n_sweeps,
         dropped=count_dropped(inst),
@@ -194,8 +194,9 @@ def _tabulate(
     rng: np.random.Generator,
 ) -> list[dict[str, Any]]:
     def error(resamples: np.ndarray | None) -> float:
-        unknown = resamples is None or average.halves is None
-        return np.nan if unknown else float(np.std(resamples))
+        if resamples is None or average.halves is None:
+            return np.nan
+        return float(resamples.std())
 
     rows = []
     for index, (window, peak) in enumerate(zip(windows, peaks, strict=True)):
@@ -203,8 +204,12 @@ def _tabulate(
         if average.halves is not None:
             low, high = peak.interval(average.n_sweeps, average.onset_error, rng)
         # Components pair up as P1-N1 and P2-N2 do.
+        swing, swings = np.nan, None
+        partner = peaks[index - 1]
         paired = index % 2 and windows[index - 1].sign != window.sign
-        swing = abs(peak.amplitude - peaks[index - 1].amplitude) if paired else np.nan
+        if paired and peak.amplitudes is not None and partner.amplitudes is not None:
+            swing = abs(peak.amplitude - partner.amplitude)
+            swings = peak.amplitudes - partner.amplitudes
         rows.append(
             {
                 "channel": channel,
@@ -217,6 +222,7 @@ def _tabulate(
                 "peak_to_peak": swing,
                 "latency_se": error(peak.latencies),
                 "amplitude_se": error(peak.amplitudes),
+                "peak_to_peak_se": error(swings),
                 "detection_limit": peak.limit,
                 "reason": peak.reason,
             }

@@ -23,19 +23,15 @@ class VagusSeries(Result):
 
     Attributes
     ----------
-    settings : pandas.DataFrame
-        The position, current, pulse width and relaxant of each recording, as given.
     potentials : list of VagusEP
         The measurement of each.
-    findings : list of str
-        The findings of the comparisons between them.
     """
 
     title: ClassVar[str] = "Vagus nerve recordings"
 
-    settings: pd.DataFrame
+    _settings: pd.DataFrame
     potentials: list[VagusEP]
-    findings: list[str]
+    _findings: list[str]
 
     def summary(self) -> str:
         """Return in how many recordings the nerve answered, in one sentence."""
@@ -49,10 +45,10 @@ class VagusSeries(Result):
         """Return every recording's peaks, after its number and its settings."""
         numbers = range(1, len(self.potentials) + 1)
         peaks = [
-            one.peaks.assign(recording=n)
+            one._peaks.assign(recording=n)
             for n, one in zip(numbers, self.potentials, strict=True)
         ]
-        settings = self.settings.copy()
+        settings = self._settings.copy()
         settings.insert(0, "recording", numbers)
         return settings.merge(pd.concat(peaks), on="recording")
 
@@ -62,7 +58,7 @@ class VagusSeries(Result):
 
     def _main_peaks(self) -> pd.DataFrame:
         name = main_component(self.potentials[0].parameters)
-        rows = [one.peaks[one.peaks.component == name][:1] for one in self.potentials]
+        rows = [one._peaks[one._peaks.component == name][:1] for one in self.potentials]
         return pd.concat(rows, ignore_index=True)
 
     def _fill_section(self, section: "Section") -> None:

@@ -36,7 +36,7 @@ def _figure(
 
 
 def _legend(figure: "Figure") -> None:
-    entries = {}
+    entries: dict[str, Any] = {}
     for ax in figure.axes:
         handles, labels = ax.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
@@ -63,12 +63,9 @@ def _frame(ax: "Axes", result: "VagusEP", lead: int, end: float) -> None:
     start, stop = result.hidden[lead] * 1e3
     if stop > start:
         ax.axvspan(start, stop, color="0.85", lw=0, label="Hidden by the artefact")
-    values = [
-        line.get_ydata()[(line.get_xdata() > stop) & (line.get_xdata() <= end)]
-        for line in ax.lines
-        if len(line.get_xdata()) == len(result.times)
-    ]
-    shown = np.nan_to_num(np.concatenate([[0.0], *values]))
+    curves = [np.asarray(line.get_xydata()).T for line in ax.lines]
+    shown = np.concatenate([[0.0], *(y[(x > stop) & (x <= end)] for x, y in curves)])
+    shown = np.nan_to_num(shown)
     margin = 0.3 * np.ptp(shown) or 1.0
     ax.set(
         xlim=(max(_START, result.times[0] * 1e3), end),
@@ -101,7 +98,7 @@ def plot_peaks(result: "VagusEP") -> "Figure":
     ends = [result.times[-1] * 1e3, 1.04e3 * max(window[1] for window in windows[:2])]
     figure, axes = _figure(len(result.channels), (3, 2))
     for lead, (name, row) in enumerate(zip(result.channels, axes, strict=True)):
-        peaks = result.peaks[result.peaks.channel == name]
+        peaks = result._peaks[result._peaks.channel == name]
         for ax, end in zip(row, ends, strict=True):
             _draw_average(ax, result, lead)
             _frame(ax, result, lead, end)
@@ -123,8 +120,8 @@ def plot_peaks(result: "VagusEP") -> "Figure":
 
 def _draw_average(ax: "Axes", result: "VagusEP", lead: int) -> None:
     times = result.times * 1e3
-    if result.halves is not None:
-        odd, even = _visible(result, lead, result.halves[lead])
+    if result._halves is not None:
+        odd, even = _visible(result, lead, result._halves[lead])
         ax.plot(times, odd, color=_BLUE, lw=0.8, label="Odd sweeps")
         ax.plot(times, even, color=_ORANGE, lw=0.8, label="Even sweeps")
     ax.plot(
@@ -156,7 +153,7 @@ def plot_artefact(result: "VagusEP") -> "Figure":
     figure, axes = _figure(len(result.channels), height=2.3)
     times = result.times * 1e3
     for lead, ax in enumerate(axes[:, 0]):
-        fitted = result.artefact[lead]
+        fitted = result._artefact[lead]
         ax.plot(
             times,
             (result.waveforms[lead] + fitted) * 1e6,
@@ -182,7 +179,7 @@ def plot_artefact(result: "VagusEP") -> "Figure":
 def plot_velocity(result: "ConductionVelocity") -> "Figure":
     """Draw latency against position."""
     figure, ((ax,),) = _figure(1, height=3.6)
-    table = result.positions.sort_values("distance")
+    table = result._positions.sort_values("distance")
     x = table.distance * 1e3
     ax.plot(x, table.latency * 1e3, "ko", label="Latency")
     if table.ci_low.notna().any():
@@ -219,7 +216,7 @@ def plot_recruitment(result: "RecruitmentCurve") -> "Figure":
     figure, ((ax,),) = _figure(1, height=3.6)
     groups = result.points.groupby("pulse_width", dropna=False)
     for number, (fit, (_, points)) in enumerate(
-        zip(result.fits.itertuples(), groups, strict=True)
+        zip(result._fits.itertuples(), groups, strict=True)
     ):
         colour = f"C{number}"
         label = (
@@ -256,12 +253,12 @@ def plot_recruitment(result: "RecruitmentCurve") -> "Figure":
 
 def plot_relaxant(result: "RelaxantComparison") -> "Figure":
     """Draw each lead before and after the relaxant."""
-    names = list(result.origins.channel.unique())
+    names = list(result._origins.channel.unique())
     figure, axes = _figure(len(names))
     for name, ax in zip(names, axes[:, 0], strict=True):
         for when, colour, label in [
-            (result.before, "k", "Before"),
-            (result.after, _BLUE, "Under relaxant"),
+            (result._before, "k", "Before"),
+            (result._after, _BLUE, "Under relaxant"),
         ]:
             lead = when.channels.index(name)
             ax.plot(
@@ -272,11 +269,13 @@ def plot_relaxant(result: "RelaxantComparison") -> "Figure":
             )
         _frame(
             ax,
-            result.before,
-            result.before.channels.index(name),
-            result.before.times[-1] * 1e3,
+            result._before,
+            result._before.channels.index(name),
+            result._before.times[-1] * 1e3,
         )
-        peaks = result.origins.merge(result.before.peaks, on=["channel", "component"])
+        peaks = result._origins.merge(
+            result._before._peaks, on=["channel", "component"]
+        )
         for peak in peaks[(peaks.channel == name) & peaks.latency.notna()].itertuples():
             _label_peak(
                 ax, f"{peak.component}\n{peak.origin}", peak.latency, peak.amplitude
@@ -292,12 +291,12 @@ def plot_series(result: "VagusSeries") -> "Figure":
     figure, ((ax,),) = _figure(1, height=1.5 + 0.45 * len(result.potentials))
     first = result.potentials[0]
     end = 1.04 * max(w[1] for w in list(first.parameters["components"].values())[:2])
-    swings = [2e6 * one.peaks.amplitude[:2].abs().max() for one in result.potentials]
+    swings = [2e6 * one._peaks.amplitude[:2].abs().max() for one in result.potentials]
     step = np.fmax.reduce([*swings, 5.0]) * 0.8
     for row, one in enumerate(result.potentials):
         trace = np.clip(_visible(one, 0, one.waveforms[0]), -step, step)
         ax.plot(one.times * 1e3, trace - row * step, "k", lw=1)
-        for peak in one.peaks[:2].dropna(subset="latency").itertuples():
+        for peak in one._peaks[:2].dropna(subset="latency").itertuples():
             style = {
                 "marker": "^" if peak.amplitude > 0 else "v",
                 "label": peak.component,

@@ -23,18 +23,12 @@ class VagusEP(Result):
 
     Attributes
     ----------
-    peaks : pandas.DataFrame
-        The table that `to_data_frame` copies.
     channels : list of str
         The leads.
     times : array, shape (n_times,)
         Time from the pulse's onset, in s.
     waveforms : array, shape (n_leads, n_times)
         The average without the artefact's tail, in V.
-    artefact : array, shape (n_leads, n_times)
-        What was subtracted from the average, in V.
-    halves : array, shape (n_leads, 2, n_times) | None
-        The waveforms of the odd and of the even sweeps; None for an Evoked.
     hidden : array, shape (n_leads, 2)
         The span that the pulse or clipping hides, in s.
     n_sweeps : int
@@ -45,19 +39,19 @@ class VagusEP(Result):
 
     title: ClassVar[str] = "Vagus nerve evoked potential"
 
-    peaks: pd.DataFrame
+    _peaks: pd.DataFrame
     channels: list[str]
     times: np.ndarray
     waveforms: np.ndarray
-    artefact: np.ndarray
-    halves: np.ndarray | None
+    _artefact: np.ndarray
+    _halves: np.ndarray | None
     hidden: np.ndarray
     n_sweeps: int
     dropped: dict[str, int]
 
     def summary(self) -> str:
         """Return the finding for N1, or else the first component, in one sentence."""
-        rows = self.peaks[self.peaks.component == main_component(self.parameters)]
+        rows = self._peaks[self._peaks.component == main_component(self.parameters)]
         first, *others = (row for _, row in rows.iterrows())
         seen = [row for row in others if row.status == "present"]
         shown = [first] if first.status == "present" else [first, *seen[:1]]
@@ -72,11 +66,11 @@ class VagusEP(Result):
             ``channel``, ``component``, ``latency`` with its 95% interval ``ci_low``
             and ``ci_high``, ``amplitude`` from the baseline, and ``status``. The rows
             of N1 and N2 have the P1–N1 and P2–N2 amplitudes in ``peak_to_peak``.
-            ``latency_se`` and ``amplitude_se`` are standard errors,
+            Columns that end in ``_se`` are standard errors,
             ``detection_limit`` is about the smallest peak that would be found, and
             ``reason`` says why a component is not present.
         """
-        return self.peaks.copy()
+        return self._peaks.copy()
 
     def plot(self, kind: str = "peaks") -> "Figure":
         """Draw each lead, positive up.

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import stdtrit
 
 from ..results import Result
 from ..runtime import Verbose, check_option, collect_messages, count, note
 from . import _plots, _sections
+from ._line import Line, fit_line
 from ._potential import VagusEP
 from ._series import check_currents, check_pulse_widths, gather, inherited
 from ._wording import sentence, with_interval
@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 
     from ..report import Section
 
+_NO_GROWTH = 1e-12  # V/A; less is rounding
+
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class RecruitmentCurve(Result):
@@ -29,19 +31,18 @@ class RecruitmentCurve(Result):
     Attributes
     ----------
     points : pandas.DataFrame
-        ``pulse_width``, ``current``, ``amplitude`` and ``status`` of each recording.
-    fits : pandas.DataFrame
-        The table that `to_data_frame` copies.
+        Each recording's ``pulse_width``, ``current``, ``amplitude``, ``amplitude_se``
+        and ``status``.
     """
 
     title: ClassVar[str] = "Vagus nerve recruitment"
 
     points: pd.DataFrame
-    fits: pd.DataFrame
+    _fits: pd.DataFrame
 
     def summary(self) -> str:
         """Return the finding for each pulse width, in one sentence."""
-        parts = "; ".join(_describe(row) for _, row in self.fits.iterrows())
+        parts = "; ".join(_describe(row) for _, row in self._fits.iterrows())
         return sentence(
             f"The {self.parameters['label']} amplitude {parts}", self.parameters
         )
@@ -57,7 +58,7 @@ class RecruitmentCurve(Result):
             (where the line reaches zero) and ``lowest_response`` (the weakest current
             at which the peak was present).
         """
-        return self.fits.copy()
+        return self._fits.copy()
 
     def plot(self) -> "Figure":
         """Draw amplitude against current, and return the figure."""
@@ -117,6 +118,7 @@ def compute_recruitment_curve(
             else check_pulse_widths(pulse_widths, n).round(9),
             "current": check_currents(currents, n),
             "amplitude": peaks[measure].abs(),
+            "amplitude_se": peaks[f"{measure}_se"],
             "status": peaks.status,
         }
     )
@@ -136,7 +138,7 @@ def compute_recruitment_curve(
         fits = [{"pulse_width": width, **_fit(group)} for width, group in groups]
     return RecruitmentCurve(
         points=points,
-        fits=pd.DataFrame(fits),
+        _fits=pd.DataFrame(fits),
         parameters={
             "component": component,
             "measure": measure,
@@ -160,17 +162,18 @@ def _label(result: VagusEP, component: str, measure: str) -> str:
 
 
 def _fit(points: pd.DataFrame) -> dict[str, float]:
-    x, y = points[["current", "amplitude"]].dropna().to_numpy().T
+    measured = points.dropna(subset="amplitude")
+    x, y, errors = measured[["current", "amplitude", "amplitude_se"]].to_numpy().T
     lowest = points.current[points.status == "present"].min()
-    slope = intercept = margin = r_squared = threshold = np.nan
+    line, r_squared, threshold = Line(), np.nan, np.nan
     if len(set(x)) > 1:
-        slope, intercept = np.polyfit(x, y, 1)
-    if np.isfinite(slope) and len(x) > 2:  # two points always fit perfectly
-        misfit = ((y - intercept - slope * x) ** 2).mean()
-        margin = stdtrit(len(x) - 2, 0.975) * np.sqrt(misfit / (len(x) - 2) / x.var())
-        r_squared = 1 - misfit / y.var() if np.ptp(y) else np.nan
+        # One pooled error keeps this the ordinary regression that R² belongs to.
+        line = fit_line(x, y, np.full(len(x), np.sqrt(np.mean(errors**2))))
+        if len(x) > 2 and np.ptp(y):  # two points always fit perfectly
+            r_squared = np.corrcoef(x, y)[0, 1] ** 2
+    slope, intercept, margin, _ = line
     # A line that reaches zero at a negative current has levelled off.
-    if slope > margin and np.ptp(y) and 0 <= -intercept / slope <= lowest:
+    if slope - margin > _NO_GROWTH and 0 <= -intercept / slope <= lowest:
         threshold = -intercept / slope
     return {
         "n": len(x),
@@ -191,7 +194,8 @@ def _describe(fit: pd.Series) -> str:
     slope = with_interval(
         fit.slope * 1e3, fit.ci_low * 1e3, fit.ci_high * 1e3, "µV/mA", 1
     )
-    if fit.ci_low <= 0 or np.isnan(fit.r_squared):
+    if fit.ci_low <= _NO_GROWTH:
         return f"does not clearly grow with current{where}: {slope}"
     start = "" if np.isnan(fit.threshold) else f" from {fit.threshold * 1e3:.2f} mA"
-    return f"grows{where} by {slope}{start}, R² {fit.r_squared:.2f}"
+    quality = "" if np.isnan(fit.r_squared) else f", R² {fit.r_squared:.2f}"
+    return f"grows{where} by {slope}{start}{quality}"

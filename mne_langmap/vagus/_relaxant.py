@@ -24,26 +24,18 @@ _MUSCLE_ONSET = 0.005  # s; laryngeal muscle answers no earlier
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class RelaxantComparison(Result):
-    """Which peaks are nerve and which muscle, from `compare_relaxant`.
-
-    Attributes
-    ----------
-    origins : pandas.DataFrame
-        The table that `to_data_frame` copies.
-    before, after : VagusEP
-        The two measurements.
-    """
+    """Which peaks are nerve and which muscle, from `compare_relaxant`."""
 
     title: ClassVar[str] = "Vagus nerve response under relaxant"
 
-    origins: pd.DataFrame
-    before: VagusEP
-    after: VagusEP
+    _origins: pd.DataFrame
+    _before: VagusEP
+    _after: VagusEP
 
     def summary(self) -> str:
         """Return the finding for the first lead, in one sentence."""
-        lead = self.origins.channel.iloc[0]
-        rows = self.origins[self.origins.channel == lead]
+        lead = self._origins.channel.iloc[0]
+        rows = self._origins[self._origins.channel == lead]
         parts = [
             f"{join_names(names)} {'is' if len(names) == 1 else 'are'} {origin}"
             for origin, names in rows.groupby("origin", sort=False).component
@@ -60,7 +52,7 @@ class RelaxantComparison(Result):
             ``amplitude_before``, ``amplitude_after``, their ``ratio``, and ``origin``:
             ``neural``, ``muscular`` or ``undetermined``.
         """
-        return self.origins.copy()
+        return self._origins.copy()
 
     def plot(self) -> "Figure":
         """Draw each lead before and after the relaxant, and return the figure."""
@@ -80,8 +72,6 @@ def compare_relaxant(
 
     Parameters
     ----------
-    before, after : VagusEP
-        Measurements without and with the relaxant, at the same position and setting.
     verbose : bool | str | int | None
         MNE's log level.
 
@@ -96,7 +86,7 @@ def compare_relaxant(
                 f"{name} must come from measure_vagus_ep; got {type(result).__name__}."
             )
     keys = ["channel", "component"]
-    pairs = before.peaks.merge(after.peaks, on=keys, suffixes=("_before", "_after"))
+    pairs = before._peaks.merge(after._peaks, on=keys, suffixes=("_before", "_after"))
     if pairs.empty or before.parameters["components"] != after.parameters["components"]:
         raise ValueError(
             "The two measurements must share a lead and have the same components; got "
@@ -114,9 +104,9 @@ def compare_relaxant(
         for when in ("before", "after")
     ]
     return RelaxantComparison(
-        origins=pairs[[*keys, *shown, "ratio", "origin"]],
-        before=before,
-        after=after,
+        _origins=pairs[[*keys, *shown, "ratio", "origin"]],
+        _before=before,
+        _after=after,
         parameters={"surviving": _SURVIVING},
         **inherited([before, after], messages),
     )

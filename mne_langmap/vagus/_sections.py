@@ -29,13 +29,13 @@ def _intervals(table: pd.DataFrame) -> list[str | None]:
 
 def fill_potential(section: "Section", result: "VagusEP") -> None:
     """Write the section of one recording."""
-    peaks = result.peaks
+    peaks = result._peaks
     usual = {"N1", "N2"} <= set(peaks.component)
     section.finding(
         "P1–N1 is taken to be the nerve's own volley, and P2–N2 laryngeal muscle. Only "
         "a recording under relaxant can confirm that in this patient." * usual
     )
-    halves = result.halves is not None
+    halves = result._halves is not None
     section.figure(
         "Peaks",
         result.plot(),
@@ -59,9 +59,8 @@ def fill_potential(section: "Section", result: "VagusEP") -> None:
         "Latencies and amplitudes",
         pd.DataFrame(table),
         "Absent: no peak above the noise. Obscured: the recording cannot tell.",
-        marked=peaks.status == "present",
     )
-    if result.artefact.any():
+    if result._artefact.any():
         section.figure(
             "Artefact",
             result.plot("artefact"),
@@ -92,7 +91,7 @@ def _potential_methods(result: "VagusEP") -> str:
         most=20,
     )
     text = f"Sweeps sampled at {used['sfreq']:g} Hz were averaged. "
-    if result.artefact.any():
+    if result._artefact.any():
         text += (
             "The artefact's tail was fitted together with the response, as a sparse "
             "sum of curves, and subtracted. "
@@ -102,7 +101,7 @@ def _potential_methods(result: "VagusEP") -> str:
         f"if it stood out more than in {1 - used['alpha']:.0%} of noise-only averages, "
         "and more than an error in the tail could explain. "
     )
-    if result.halves is not None:
+    if result._halves is not None:
         text += (
             f"Intervals come from {used['n_resamples']:,} bootstrap resamples of the "
             f"sweeps (seed {used['rng']}). "
@@ -117,7 +116,7 @@ def _potential_methods(result: "VagusEP") -> str:
 
 def fill_velocity(section: "Section", result: "ConductionVelocity") -> None:
     """Write the section on conduction velocity."""
-    rows, used = result.positions, result.parameters
+    rows, used = result._positions, result.parameters
     details = [
         f"From the position at {row.distance * 1e3:g} mm, the generator of "
         f"{used['component']} lies {row.generator_distance * 1e3:.1f} mm along the "
@@ -157,7 +156,7 @@ def fill_velocity(section: "Section", result: "ConductionVelocity") -> None:
 
 def fill_recruitment(section: "Section", result: "RecruitmentCurve") -> None:
     """Write the section on amplitude against current."""
-    fits, points, used = result.fits, result.points, result.parameters
+    fits, points, used = result._fits, result.points, result.parameters
     section.finding()
     section.figure(
         "Amplitude against current",
@@ -182,7 +181,9 @@ def fill_recruitment(section: "Section", result: "RecruitmentCurve") -> None:
     )
     section.methods(
         f"For each pulse width, the {used['label']} amplitude in {used['lead']} was "
-        "regressed on current over the recordings with a response. The threshold is "
+        "regressed on current over the recordings with a response. The slope's "
+        "interval uses the bootstrap errors, unless the scatter is larger. The "
+        "threshold is "
         "where a clearly rising line reaches zero, if that lies between zero current "
         "and the lowest response."
     )
@@ -190,7 +191,7 @@ def fill_recruitment(section: "Section", result: "RecruitmentCurve") -> None:
 
 def fill_relaxant(section: "Section", result: "RelaxantComparison") -> None:
     """Write the section on the relaxant."""
-    rows = result.origins
+    rows = result._origins
     section.finding()
     section.figure(
         "Before and under relaxant",
@@ -218,7 +219,7 @@ def fill_relaxant(section: "Section", result: "RelaxantComparison") -> None:
 
 def fill_series(section: "Section", result: "VagusSeries", rows: pd.DataFrame) -> None:
     """Write the overview of several recordings, given the main peak of each."""
-    section.finding(*result.findings)
+    section.finding(*result._findings)
     section.figure(
         "All recordings",
         result.plot(),
@@ -232,7 +233,7 @@ def fill_series(section: "Section", result: "VagusSeries", rows: pd.DataFrame) -
         "95% interval (ms)": _intervals(rows),
         "Amplitude (µV)": _fixed(rows.amplitude, 1e6, 1),
     }
-    section.table("Recordings", pd.DataFrame(table), marked=rows.status == "present")
+    section.table("Recordings", pd.DataFrame(table))
     section.checks()
     section.methods(
         "Each recording was measured on its own. Those that differ in one setting "

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from ..contacts import match_names
 from ..runtime import join_names
 from ._potential import VagusEP
+from ._wording import sentence
 
 _MAX_SPAN = 0.3  # m; no neck is longer
 _MAX_CURRENT = 0.03  # A
@@ -36,7 +37,7 @@ def gather(
                 f"Measurement {number} has no component {component!r}, only "
                 f"{join_names(names)}. Choose one with component=."
             )
-        peaks = result.peaks
+        peaks = result._peaks
         rows.append(peaks[(peaks.channel == channel) & (peaks.component == component)])
     return pd.concat(rows, ignore_index=True)
 
@@ -44,7 +45,11 @@ def gather(
 def inherited(measurements: Sequence[Any], messages: list[str]) -> dict[str, Any]:
     """Return the fields by which doubts about the recordings reach a later result."""
     results = [item for item in measurements if isinstance(item, VagusEP)]
-    earlier = [text for result in results for text in result.warnings]
+    earlier = [
+        sentence(text.removesuffix("."), result.parameters)
+        for result in results
+        for text in result.warnings
+    ]
     return {
         "warnings": list(dict.fromkeys([*messages, *earlier])),
         "simulated": any(result.simulated for result in results),

@@ -79,12 +79,12 @@ def compare_settings(
         parameters = {**potential.parameters, "condition": condition}
         recordings[f"recording_{row + 1}"] = replace(potential, parameters=parameters)
     with collect_messages() as messages:
-        comparisons = _compare(table, potentials)
+        comparisons = _compare(table, list(recordings.values()))
     overview = VagusSeries(
-        settings=table.drop(columns="recording"),  # a file's name may name the patient
+        _settings=table.drop(columns="recording"),  # a file's name may name the patient
         potentials=list(recordings.values()),
-        findings=[result.summary() for result in comparisons.values()],
-        **inherited(potentials, messages),
+        _findings=[result.summary() for result in comparisons.values()],
+        **inherited(list(recordings.values()), messages),
     )
     return {"vagus": overview, **comparisons, **recordings}
 

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import chdtrc, ndtri, stdtrit
 
 from ..results import Result
 from ..runtime import Verbose, collect_messages, count, join_names, note, warn
 from . import _plots, _sections
 from ._components import MAX_LATENCY
+from ._line import Line, fit_line
 from ._potential import VagusEP
 from ._series import check_distances, gather, inherited
 from ._wording import sentence, with_interval
@@ -40,8 +40,6 @@ class ConductionVelocity(Result):
 
     Attributes
     ----------
-    positions : pandas.DataFrame
-        The table that `to_data_frame` copies.
     velocity : float
         In m/s; NaN if it could not be told.
     ci : tuple of float
@@ -52,7 +50,7 @@ class ConductionVelocity(Result):
 
     title: ClassVar[str] = "Vagus nerve conduction velocity"
 
-    positions: pd.DataFrame
+    _positions: pd.DataFrame
     velocity: float
     ci: tuple[float, float]
     reason: str
@@ -84,7 +82,7 @@ class ConductionVelocity(Result):
             ``fitted_latency``, ``generator_distance`` (velocity × latency), and the
             common ``velocity`` with ``velocity_low`` and ``velocity_high``.
         """
-        return self.positions.copy()
+        return self._positions.copy()
 
     def plot(self) -> "Figure":
         """Draw latency against position, and return the figure."""
@@ -154,7 +152,7 @@ def estimate_conduction_velocity(
         if used.distance.nunique() < 2:
             reason = f"{component} is present at fewer than two positions"
         else:
-            slope, offset, margin = _fit_line(used)
+            slope, offset, margin, _ = _fit(used)
             reason = _judge(slope, margin, np.ptp(used.distance))
         velocity, low, high = (
             [np.nan] * 3
@@ -174,7 +172,7 @@ def estimate_conduction_velocity(
         velocity_high=high,
     )
     return ConductionVelocity(
-        positions=positions,
+        _positions=positions,
         velocity=float(velocity),
         ci=(float(low), float(high)),
         reason=reason,
@@ -199,28 +197,16 @@ def _from_latencies(items: list[float]) -> pd.DataFrame:
     return pd.DataFrame({"latency": latencies, "status": status, **unknown})
 
 
-def _fit_line(table: pd.DataFrame) -> tuple[float, float, float]:
-    """Return the slope, the offset and the half-width of the slope's 95% interval."""
-    x, y, errors = table[["distance", "latency", "latency_se"]].to_numpy(float).T
-    known, freedom = (errors > 0).all(), len(x) - 2
-    weights = errors**-2 if known else np.ones(len(x))
-    dx = x - np.average(x, weights=weights)
-    leverage = weights @ dx**2
-    slope = weights @ (dx * y) / leverage
-    offset = np.average(y - slope * x, weights=weights)
-    misfit = weights @ (y - offset - slope * x) ** 2
-    if known and not (freedom and chdtrc(freedom, misfit) < 0.01):
-        excess = max(misfit / freedom, 1) if freedom else 1
-        return slope, offset, ndtri(0.975) * np.sqrt(excess / leverage)
-    if known:
+def _fit(table: pd.DataFrame) -> Line:
+    line = fit_line(*table[["distance", "latency", "latency_se"]].to_numpy(float).T)
+    if line.strays:
         note(
             "The latencies stray from a line by more than their own errors, as when a "
             "position is mismeasured. The interval comes from that scatter."
         )
-    if not freedom:
+    if np.isnan(line.margin):
         note("Two latencies without errors give no interval, so the shift is untested.")
-        return slope, offset, np.nan
-    return slope, offset, stdtrit(freedom, 0.975) * np.sqrt(misfit / freedom / leverage)
+    return line
 
 
 def _judge(slope: float, margin: float, span: float) -> str:

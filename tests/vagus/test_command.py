@@ -30,7 +30,7 @@ def test_a_table_gives_every_comparison(tmp_path):
     assert run(tmp_path / "table.csv", "--leads", "A1-Cz") == 0
     out = tmp_path / "out"
     assert lm.read_result(out / "velocity.h5").velocity == pytest.approx(27, rel=0.2)
-    assert lm.read_result(out / "recruitment.h5").fits.slope[0] > 0
+    assert lm.read_result(out / "recruitment.h5").to_data_frame().slope[0] > 0
     assert "P2 and N2 are muscular" in lm.read_result(out / "relaxant.h5").summary()
     assert "N1 is present in 4" in lm.read_result(out / "vagus.h5").summary()
     table = pd.read_csv(out / "vagus.tsv", sep="\t").query("component == 'N1'")
@@ -84,7 +84,7 @@ def test_one_recording_of_any_kind(recording, tmp_path, monkeypatch, name):
             inst is raw
         )
     assert run(path, *options) == 0
-    n1 = written["vagus"].peaks.query("component == 'N1'").iloc[0]
+    n1 = written["vagus"].to_data_frame().query("component == 'N1'").iloc[0]
     assert n1.latency == pytest.approx(3.3e-3, abs=1e-4)
     assert n1.amplitude == pytest.approx(-4e-6, rel=0.4)
 

@@ -136,7 +136,7 @@ def test_a_peak_lost_in_noise_is_not_called_muscle(measure):
     result = lm.compare_relaxant(
         measure(), measure(muscle=0, noise=100e-6, artefact=3e-3, decay=3e-4)
     )
-    assert "muscular" not in list(result.origins.origin[:2])
+    assert "muscular" not in list(result.to_data_frame().origin[:2])
 
 
 @pytest.mark.parametrize(
@@ -149,7 +149,7 @@ def test_a_peak_lost_in_noise_is_not_called_muscle(measure):
 def test_a_failed_experiment_labels_nothing(measure, after, message):
     with pytest.warns(RuntimeWarning, match=message):
         result = lm.compare_relaxant(measure(), measure(**after))
-    assert set(result.origins.origin) == {"undetermined"}
+    assert set(result.to_data_frame().origin) == {"undetermined"}
 
 
 def test_results_without_an_answer_save_and_report(measure, tmp_path, report_html):

@@ -181,5 +181,5 @@ def test_pulses_that_met_no_anti_alias_filter(sfreq, period):
     )
     epochs = lm.epoch_vns_pulses(raw, leads="A1-Cz")
     assert len(epochs) >= 20 / period - 3
-    n1 = lm.measure_vagus_ep(epochs, rng=0).peaks.iloc[1]
+    n1 = lm.measure_vagus_ep(epochs, rng=0).to_data_frame().iloc[1]
     assert n1.latency == pytest.approx(3.3e-3, abs=1e-4)

@@ -168,7 +168,7 @@ def test_lazy_epochs_of_recorded_channels_and_their_average(recording):
     result = lm.measure_vagus_ep(epochs, rng=0)
     assert not epochs.preload
     assert result.channels == ["A1-Cz", "A2-Cz"]
-    assert_allclose(result.halves.mean(axis=1), result.waveforms, atol=1e-12)
+    assert_allclose(result._halves.mean(axis=1), result.waveforms, atol=1e-12)
     average = peaks(lm.measure_vagus_ep(epochs.average(), rng=0))
     for table in (peaks(result), average):
         assert table.latency["N1"] == pytest.approx(3.3e-3, abs=1e-4)
