@@ -131,7 +131,11 @@ def _draw_tfr(figure: "Figure", inst: Any) -> str:
     values, what = _mean_power(inst, len(names), 2)
     top = abs(np.nan_to_num(values)).max() or 1
     signed = bool((values < 0).any())
-    style = {"vmin": -top * signed, "vmax": top, "cmap": "RdBu_r" if signed else "Reds"}
+    style: dict[str, Any] = {
+        "vmin": -top * signed,
+        "vmax": top,
+        "cmap": "RdBu_r" if signed else "Reds",
+    }
     n_columns = min(len(names), 3)
     for index, name in enumerate(names):
         ax = figure.add_subplot(-(-len(names) // n_columns), n_columns, index + 1)

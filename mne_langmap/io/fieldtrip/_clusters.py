@@ -18,6 +18,27 @@ TEST_METHODS = (
 _COLUMNS = {"sign": object, "cluster": int, "statistic": float, "p": float, "size": int}
 
 
+class StatFields:
+    """The three fields that every FieldTrip test writes, or None where absent."""
+
+    maps: dict[str, np.ndarray]
+
+    @property
+    def stat(self) -> np.ndarray | None:
+        """The test statistic, shaped by the dimord."""
+        return self.maps.get("stat")
+
+    @property
+    def prob(self) -> np.ndarray | None:
+        """The p-values, shaped by the dimord."""
+        return self.maps.get("prob")
+
+    @property
+    def mask(self) -> np.ndarray | None:
+        """Where the test was significant, as booleans; never outside the brain."""
+        return self.maps.get("mask")
+
+
 def as_mask(values: np.ndarray) -> np.ndarray:
     """Turn a stored mask into booleans. NaN, as outside the brain, is False."""
     return (values != 0) & ~np.isnan(values)

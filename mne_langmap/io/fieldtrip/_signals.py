@@ -58,25 +58,37 @@ def read_timelock(
     """Convert an average to Evoked, and kept trials or subjects to Epochs."""
     field = choose_field(struct, request.field, TIMELOCK_FIELDS)
     labels, times = read_labels(struct), read_axis(struct, "time")
-    axes = dimord_of(struct, field)
+    axes, first = dimord_of(struct, field), times[0]
     # One dimord serves both the trials and their average in old files.
     if field in ("trial", "individual") and "rpt" not in axes:
         axes = ["rpt", *axes]
     data = read_shaped(struct, field, axes, {"chan": len(labels), "time": len(times)})
     data = reorder(data, axes, ("rpt", "chan", "time"))
     info = make_info(struct, labels, sampling_rate(struct, times), request)
+    is_average = "rpt" not in axes or (
+        len(data) == 1 and field in ("avg", "var", "dof")
+    )
+    if not is_average:
+        span = _filled_span(data, times) if request.unequal == "crop" else slice(None)
+        data, times = _to_row_major(data[..., span]), times[span]
     exponent = {"var": 2, "powspctrm": 2, "dof": 0}.get(field, 1)
     data = rescale(data, si_factors(struct, info, request.unit) ** exponent, 1)
     if exponent == 1:
         warn_if_not_volts(data, info)
-    if "rpt" not in axes or (len(data) == 1 and field in ("avg", "var", "dof")):
-        dof = struct.numbers("dof")
-        nave = 1 if dof is None else max(int(np.nan_to_num(dof).max()), 1)
-        evoked = mne.EvokedArray(data[0], info, times[0], nave=nave, verbose="error")
-        return _start_at(evoked, times[0])
-    span = _filled_span(data, times) if request.unequal == "crop" else slice(None)
-    starts = np.full(len(data), times[0])
-    return _make_epochs(struct, data[..., span], info, times[span][0], starts)
+    if not is_average:
+        return _make_epochs(struct, data, info, times[0], np.full(len(data), first))
+    dof = struct.numbers("dof")
+    nave = 1 if dof is None else max(int(np.nan_to_num(dof).max()), 1)
+    evoked = mne.EvokedArray(data[0], info, first, nave=nave, verbose="error")
+    return _start_at(evoked, first)
+
+
+def _to_row_major(data: np.ndarray) -> np.ndarray:
+    """Copy trials into the order that Epochs need, in blocks that fit the cache."""
+    copy = np.empty(data.shape, np.result_type(data, float))
+    for start in range(0, data.shape[2], 32):
+        copy[..., start : start + 32] = data[..., start : start + 32]
+    return copy
 
 
 def _cell(value: Any) -> Items:

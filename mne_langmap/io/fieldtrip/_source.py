@@ -12,7 +12,7 @@ from mne.transforms import apply_trans
 from ...anatomy import Atlas
 from ...results import Result
 from ...runtime import SIMULATED, check_option, count, join_names, note
-from ._clusters import TEST_METHODS, show_clusters, summarise_test
+from ._clusters import TEST_METHODS, StatFields, show_clusters, summarise_test
 from ._frames import UNKNOWN, to_ras
 from ._plots import plot_projections
 
@@ -25,7 +25,7 @@ _USUAL_MAPS = ("stat", "pow", "nai", "coh", "anatomy")
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
-class FieldTripSource(Result):
+class FieldTripSource(StatFields, Result):
     """A FieldTrip source, volume or parcellation, or a test over one.
 
     Attributes
@@ -66,21 +66,6 @@ class FieldTripSource(Result):
     def positions(self) -> np.ndarray:
         """The points in metres, in the file's own axes."""
         return self._positions_of(np.arange(len(self.inside)))
-
-    @property
-    def stat(self) -> np.ndarray | None:
-        """A test's statistic at each point."""
-        return self.maps.get("stat")
-
-    @property
-    def prob(self) -> np.ndarray | None:
-        """A test's p-value at each point."""
-        return self.maps.get("prob")
-
-    @property
-    def mask(self) -> np.ndarray | None:
-        """Where a test was significant; never outside the brain."""
-        return self.maps.get("mask")
 
     def to_nifti(
         self, field: str | None = None, *, space: str = "mni152"
@@ -228,7 +213,7 @@ class FieldTripSource(Result):
         points = self._positions_of(index)
         strong = None
         if self._is_test and self.mask is not None:
-            strong = self.mask.reshape(len(values), -1).any(axis=1)[index]
+            strong = self.mask.reshape(len(values), -1)[index].max(axis=1)
         return plot_projections(
             points if trans is None else apply_trans(trans, points),
             values[index],

@@ -11,6 +11,7 @@ from ...runtime import collect_messages, join_names
 from ._axes import dimord_of, read_axis, read_labels, read_shaped, reorder
 from ._clusters import (
     TEST_METHODS,
+    StatFields,
     as_mask,
     show_clusters,
     summarise_test,
@@ -32,7 +33,7 @@ _ARRAYS = ("stat", "prob", "mask", "posclusterslabelmat", "negclusterslabelmat")
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
-class FieldTripStat(Result):
+class FieldTripStat(StatFields, Result):
     """The output of ``ft_timelockstatistics`` or ``ft_freqstatistics``.
 
     Attributes
@@ -57,21 +58,6 @@ class FieldTripStat(Result):
     freqs: np.ndarray | None
     times: np.ndarray | None
     clusters: pd.DataFrame
-
-    @property
-    def stat(self) -> np.ndarray | None:
-        """The test statistic, shaped by ``dimord``."""
-        return self.maps.get("stat")
-
-    @property
-    def prob(self) -> np.ndarray | None:
-        """The p-values, shaped by ``dimord``."""
-        return self.maps.get("prob")
-
-    @property
-    def mask(self) -> np.ndarray | None:
-        """Where the test was significant, as booleans shaped by ``dimord``."""
-        return self.maps.get("mask")
 
     def summary(self) -> str:
         """Return the finding in one sentence."""
