@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
+from scipy import sparse
 
 from ._cortex import Cortex
 
@@ -46,21 +47,18 @@ VIEWS = {
 
 @dataclass(frozen=True)
 class Raster:
-    """The triangle under each covered pixel, so that any map is drawn by indexing."""
+    """Each pixel's lit share of each vertex, so that any map is one product."""
 
     extent: tuple[float, float, float, float]
     covered: np.ndarray
-    corners: np.ndarray
-    weights: np.ndarray
-    light: np.ndarray
+    shares: sparse.csr_array
 
     def image(self, colours: np.ndarray) -> np.ndarray:
         """Return the lit RGBA picture for an RGB colour at each vertex."""
-        image = np.zeros((*self.covered.shape, 4), np.float32)
-        mixed = np.einsum("pc,pcr->pr", self.weights, colours[self.corners])
-        image[self.covered, :3] = mixed * self.light[:, None]
-        image[self.covered, 3] = 1
-        return image.clip(0, 1)
+        image = np.empty((self.covered.size, 4), np.float32)
+        image[:, :3] = self.shares @ colours.astype(np.float32)
+        image[:, 3] = self.covered.ravel()
+        return image.clip(0, 1, out=image).reshape(*self.covered.shape, 4)
 
 
 @lru_cache(maxsize=12)
@@ -88,7 +86,14 @@ def rasterise(cortex: Cortex, view: View) -> Raster:
     weights = _barycentric(points[corners, :2], pixels)
     lamp = np.array([-0.25, 0.35, 0.9])
     light = 0.5 + 0.5 * (weights * (normals @ lamp).clip(0, 1)[corners]).sum(axis=1)
-    return Raster((low[0], high[0], low[1], high[1]), covered, corners, weights, light)
+    shares = sparse.csr_array(
+        (
+            (weights * light[:, None]).astype(np.float32).ravel(),
+            (np.flatnonzero(covered).repeat(3), corners.ravel()),
+        ),
+        shape=(covered.size, len(points)),
+    )
+    return Raster((low[0], high[0], low[1], high[1]), covered, shares)
 
 
 def _paint_face_numbers(triangles: np.ndarray, size: np.ndarray) -> np.ndarray:

@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure, SubFigure
 
 _BARE_CORTEX = 0.93
+# Beside a map, whose zero is often white, what was not sampled must look different.
+_UNSAMPLED = 0.68
 
 
 class BrainAxes:
@@ -52,9 +54,9 @@ class BrainAxes:
                 ax.text(x, y, label, ha=align, color="0.25", transform=ax.transAxes)
 
     def paint(self, values: np.ndarray, colours: "ScalarMappable") -> None:
-        """Colour the cortex by a value at each vertex; NaN leaves it bare and grey."""
+        """Colour the cortex by a value at each vertex; NaN makes it darker grey."""
         rgb = np.array(colours.to_rgba(values))[:, :3]
-        rgb[np.isnan(values)] = _BARE_CORTEX
+        rgb[np.isnan(values)] = _UNSAMPLED
         for image, raster in zip(self._images, self._rasters, strict=True):
             image.set_data(raster.image(rgb))
 
@@ -87,7 +89,8 @@ class BrainAxes:
                 ax.annotate(
                     name,
                     tuple(point),
-                    (4, 5),
+                    (0, 6),
+                    ha="center",
                     textcoords="offset points",
                     fontsize=8,
                     parse_math=False,

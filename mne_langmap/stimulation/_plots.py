@@ -83,7 +83,7 @@ def plot_brain(hfa: "HFAMap", train: int, cortex: Cortex) -> Figure:
     status, change = channels["status"].to_numpy(), channels["change_db"].to_numpy()
     active, quiet = status == ACTIVE, status == NOT_ACTIVE
     brain.scatter(positions[quiet], s=12, c="white", edgecolors="0.3", linewidths=0.6)
-    brain.scatter(positions[~active & ~quiet], s=16, c="0.3", marker="x", linewidths=1)
+    brain.scatter(positions[~active & ~quiet], s=16, c="k", marker="x", linewidths=1)
     brain.scatter(
         positions[active], s=55, c=colours.to_rgba(change[active]), edgecolors="black"
     )
