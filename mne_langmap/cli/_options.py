@@ -109,17 +109,25 @@ def add_anatomy_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def load_recording(path: Path, args: argparse.Namespace) -> "mne.io.BaseRaw":
+def load_recording(
+    path: Path, args: argparse.Namespace, *, transforms: bool = False
+) -> "mne.io.BaseRaw":
     """Open a recording, and mark the channels that the user called bad."""
+    from mne.time_frequency import EpochsTFR
+
     from ..io import mark_bad, read_recording
 
     recording = read_recording(path, variable=args.variable, unit=args.signal_unit)
+    if isinstance(recording, EpochsTFR) and not transforms:
+        raise ValueError(
+            f"{path} holds time-frequency power. This command needs signals."
+        )
     mark_bad(recording, args.bad, what="--bad")
     return recording
 
 
 def load_runs(
-    paths: list[Path], args: argparse.Namespace
+    paths: list[Path], args: argparse.Namespace, *, transforms: bool = False
 ) -> tuple[list[Any], list[Any]]:
     """Open the runs of a task, each with its trials."""
     import mne
@@ -140,7 +148,7 @@ def load_runs(
         if column not in EVENTS:
             column, label = "stimulus_onset", word
         event_id.setdefault(column, []).append(label)
-    runs = [load_recording(path, args) for path in paths]
+    runs = [load_recording(path, args, transforms=transforms) for path in paths]
     if any(isinstance(run, mne.Evoked) for run in runs):
         raise ValueError(
             "The file holds an average. This analysis needs single trials."

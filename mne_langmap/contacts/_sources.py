@@ -110,7 +110,7 @@ def _read_coordsystem(table: Path) -> tuple[str, str | None]:
         content = dict(json.loads(path.read_bytes())) if path.is_file() else {}
     except (TypeError, ValueError) as error:
         raise ValueError(f"{path} is not a valid JSON object: {error}") from None
-    space = content.get("iEEGCoordinateSystem", space)
+    space = str(content.get("iEEGCoordinateSystem", space))
     unit = str(content.get("iEEGCoordinateUnits"))
     if unit == "pixels":
         raise ValueError(f"{path} gives positions in pixels, which place no contact.")

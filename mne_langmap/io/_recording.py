@@ -34,9 +34,9 @@ def read_recording(
 
     Returns
     -------
-    recording : mne.io.Raw | mne.Epochs | mne.Evoked
-        A Raw that is not preloaded. Only a FieldTrip file of trials or of an average
-        gives Epochs or an Evoked.
+    recording : mne.io.Raw | mne.Epochs | mne.Evoked | EpochsTFR
+        A Raw that is not preloaded. Only a FieldTrip file gives the others: trials, an
+        average, or single-trial power.
 
     See Also
     --------
@@ -88,7 +88,8 @@ def _read_matlab(file: Path, variable: str | None, unit: str | None) -> Any:
     from .fieldtrip import read_fieldtrip
 
     content = read_fieldtrip(file, variable, unit=unit)
-    if not isinstance(content, mne.io.BaseRaw | mne.BaseEpochs | mne.Evoked):
+    kinds = (mne.io.BaseRaw, mne.BaseEpochs, mne.Evoked, mne.time_frequency.EpochsTFR)
+    if not isinstance(content, kinds):
         raise ValueError(
             f"{file} holds a {type(content).__name__}, not a recording. Choose another "
             "variable, or open it with read_fieldtrip."

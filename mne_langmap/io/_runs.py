@@ -24,7 +24,7 @@ def mark_bad(run: Any, names: Iterable[str], *, what: str) -> None:
 def find_run_trials(
     path: Path, raw: mne.io.BaseRaw, event_id: Any, table: Path | None = None
 ) -> pd.DataFrame:
-    """Use the table, or else a BIDS events table that says more than annotations can."""
+    """Use the table, or else a BIDS events table with more than annotations hold."""
     if table is None and (events := find_sidecar(path, "events", ".tsv")):
         columns = [Column(name, "text", required=False) for name in _TRIAL_DETAILS]
         if not read_table(events, columns, what="events").filter(_TRIAL_DETAILS).empty:

@@ -154,7 +154,7 @@ def _title(figure: Figure, text: str) -> None:
 def _unbroken(freqs: np.ndarray) -> list[np.ndarray]:
     """Split the frequencies where a stretch between bands was not computed."""
     steps = np.diff(freqs)
-    breaks = steps > max(5.01, 2 * np.median(steps)) if len(steps) else []
+    breaks = steps > max(5.01, 2 * np.median(steps) if len(steps) else 0)
     return np.split(np.arange(len(freqs)), np.flatnonzero(breaks) + 1)
 
 

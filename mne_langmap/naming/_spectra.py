@@ -181,8 +181,9 @@ def _sigmas(freqs: np.ndarray, min_cycles: float) -> np.ndarray:
 def _frequencies(bands: list[Band], sfreq: float) -> np.ndarray:
     """Cover the bands in steps that follow the wavelets' width in frequency."""
     grid = np.r_[1:12, 12:30:2, 30 : sfreq / 2 : 5]
-    chosen = [grid[frequency_rows(grid, *band[:2])] for band in [*bands, SPIKE_BAND]]
-    return np.unique(np.hstack([*chosen, *(band[:2] for band in bands)]))
+    edges = [band[:2] for band in bands]
+    chosen = [grid[frequency_rows(grid, *span)] for span in [*edges, SPIKE_BAND]]
+    return np.unique(np.hstack([*chosen, *edges]))
 
 
 def _bin_table(times: dict[str, np.ndarray]) -> pd.DataFrame:
@@ -221,15 +222,13 @@ def _check_tfr(tfr: mne.time_frequency.EpochsTFR, reference: Any) -> None:
 
 def _bands_within(design: Design, freqs: np.ndarray) -> dict[str, Band]:
     """Keep the bands whose lower and upper halves both have a frequency."""
-    lacking = [
-        name
-        for name, (low, high, _) in design.bands.items()
-        for middle in [(low + high) / 2]
-        if not all(
-            len(freqs[frequency_rows(freqs, *half)])
-            for half in [(low, middle), (middle, high)]
-        )
-    ]
+
+    def is_covered(band: Band) -> bool:
+        middle = (band.low + band.high) / 2
+        halves = [(band.low, middle), (middle, band.high)]
+        return all(len(freqs[frequency_rows(freqs, *half)]) for half in halves)
+
+    lacking = [name for name, band in design.bands.items() if not is_covered(band)]
     message = (
         f"The transform ({freqs[0]:.0f}–{freqs[-1]:.0f} Hz) does not cover "
         f"{join_names(lacking)}"

@@ -157,7 +157,7 @@ def load_trials(
 
 
 def _pair_runs(inst: Recordings, trials: TrialTables) -> tuple[list[Any], list[Any]]:
-    runs = list(inst) if isinstance(inst, list | tuple) else [inst]
+    runs: list[Any] = list(inst) if isinstance(inst, list | tuple) else [inst]
     if not runs or not all(
         isinstance(r, mne.io.BaseRaw | mne.BaseEpochs) for r in runs
     ):

@@ -126,3 +126,12 @@ def test_events_table_and_fieldtrip_electrodes_reach_the_map(tmp_path):
     result = lm.read_result(tmp_path / "naming.h5")
     assert result.trials["dropped"][4] == "wrong answer"
     np.testing.assert_allclose(result.sites["y"], [0.01, 0.02, 0.03])
+
+
+def test_fieldtrip_power_needs_no_new_transform(data_dir, tmp_path, capsys):
+    file = data_dir / "fieldtrip_reference/freq_wavelet.mat"
+    options = [str(file), "--variable", "freq", "--out", str(tmp_path)]
+    assert main(["broadband", *options]) == 1
+    assert "needs signals" in capsys.readouterr().err
+    assert main(["naming", *options]) == 0
+    assert lm.read_result(tmp_path / "naming.h5").rank_contacts()["channel"][0] == "LG1"

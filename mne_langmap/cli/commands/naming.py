@@ -71,7 +71,9 @@ def run(args: argparse.Namespace) -> None:
     check_outputs(args, ["naming"])
     bands = _definitions("--bands", args.bands, BANDS)
     periods = _definitions("--periods", args.periods, PERIODS)
-    runs, trials = load_runs(args.recordings, args)
+    runs, trials = load_runs(
+        args.recordings, args, transforms=len(args.recordings) == 1
+    )
     result = compute_naming_map(
         runs,
         trials,
