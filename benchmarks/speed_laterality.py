@@ -55,7 +55,7 @@ def load_and_run(folder, analyse):
 
 
 def main():
-    mne.set_log_level("warning")
+    mne.set_log_level("error")
     epochs, _ = simulate_language_meg(n_trials=N_TRIALS, sfreq=1000, rng=0)
     made = []
     head = cpu_seconds(lambda: made.append(make_template_forward(epochs.info)))

@@ -26,7 +26,8 @@ def open_epochs(epochs: Any) -> mne.BaseEpochs:
             "single trials: cut them with mne.Epochs(raw, tmin=-1, tmax=1.3)."
         )
     if not epochs.preload:
-        epochs = epochs.copy().drop_bad(verbose="warning")
+        epochs = epochs.copy()
+        epochs.drop_bad(verbose="warning")
     _check_trial_count(len(epochs))
     return epochs
 

@@ -1,5 +1,6 @@
 """The mirror-symmetric grid, and a template head made from files in MNE's wheel."""
 
+import re
 import tempfile
 from functools import cache
 from importlib.resources import as_file, files
@@ -7,11 +8,13 @@ from pathlib import Path
 
 import mne
 import numpy as np
+from mne.io.constants import FIFF
 from mne.transforms import apply_trans
 from nibabel.affines import from_matvec
 from scipy.spatial import ConvexHull
 
 from ..anatomy import mni152_to_mni305, mni305_to_mni152
+from ..runtime import warn
 from ._epochs import locate_sensors
 from ._images import load_brain, voxel_centres
 from ._regions import MIRROR
@@ -25,6 +28,11 @@ _FSAVERAGE = files("mne") / "data" / "fsaverage"
 # The boundary elements lose accuracy close to the skull.
 _SKULL_MARGIN = 0.003
 _MAX_SENSOR_DISTANCE = 0.08
+
+_COILS = {
+    r"M[LRZ][CFOPT]\d\d(-\d+)?": ("CTF gradiometers", FIFF.FIFFV_COIL_CTF_GRAD),
+    r"A\d+": ("4D magnetometers", FIFF.FIFFV_COIL_MAGNES_MAG),
+}
 
 _last_forward: dict[bytes, mne.Forward] = {}
 
@@ -109,6 +117,7 @@ def fit_template_head(info: mne.Info, names: list[str]) -> mne.Forward:
             "mm from it. Check info['dev_head_t'] and the unit of the sensors' "
             "positions, or pass the patient's own forward model."
         )
+    info = _describe_coils(info, names)
     picks = mne.pick_types(info, meg=True, ref_meg=True, exclude=[])
     channels = [info["chs"][pick] for pick in picks]
     key = b"".join(
@@ -120,12 +129,35 @@ def fit_template_head(info: mne.Info, names: list[str]) -> mne.Forward:
         ]
     )
     if (forward := _last_forward.get(key)) is None:
-        unmarked = info.copy()
-        unmarked["bads"] = []
-        forward = make_template_forward(unmarked)
+        forward = make_template_forward(info)
         _last_forward.clear()
         _last_forward[key] = forward
     return forward
+
+
+def _describe_coils(info: mne.Info, names: list[str]) -> mne.Info:
+    """Copy the info, giving a coil to sensors that came without, as from FieldTrip."""
+    info = info.copy()
+    info["bads"] = []
+    for pick in mne.pick_types(info, meg=True, ref_meg=False):
+        channel = info["chs"][pick]
+        name = channel["ch_name"]
+        if name not in names and not np.linalg.norm(channel["loc"][:3]) > 0:
+            channel["kind"] = FIFF.FIFFV_MISC_CH  # marked bad, and has no position
+        elif channel["coil_type"] == FIFF.FIFFV_COIL_NONE:
+            known = [coil for form, coil in _COILS.items() if re.fullmatch(form, name)]
+            if not known:
+                raise ValueError(
+                    f"The coil of sensor {name} is not known, so no head can be "
+                    "modelled. Take the info from the original recording, as in "
+                    "read_fieldtrip(..., info=raw.info)."
+                )
+            kind, channel["coil_type"] = known[0]
+            warn(
+                f"The sensors' coils are not described, so by their names they were "
+                f"taken for {kind}, with no balancing by reference sensors."
+            )
+    return info
 
 
 def head_to_mni_by_fiducials(positions: np.ndarray) -> np.ndarray:

@@ -6,7 +6,7 @@ import pytest
 from scipy import sparse
 from scipy.io import loadmat
 
-from mne_langmap import compute_beta_laterality
+from mne_langmap import compute_beta_laterality, read_fieldtrip
 from mne_langmap.laterality import make_template_forward, template_points
 from mne_langmap.laterality._clusters import cluster_mass, grid_edges, permute_maxima
 
@@ -137,3 +137,32 @@ def test_mne_clusters():
     for cluster in clusters:
         expected[cluster] = t[cluster].sum()
     np.testing.assert_allclose(cluster_mass(t[None], edges, 1.0)[0], expected)
+
+
+def test_ctf_array_from_fieldtrip(data_dir):
+    """A real head position, and no coil types, over rhythms that fall on the left."""
+    real = read_fieldtrip(data_dir / "fieldtrip_users" / "avgFIC.mat").info
+    info, described = (mne.create_info(real.ch_names, 110, "mag") for _ in range(2))
+    coils = mne.io.constants.FIFF
+    for own, coil in (
+        (info, coils.FIFFV_COIL_NONE),
+        (described, coils.FIFFV_COIL_CTF_GRAD),
+    ):
+        own["dev_head_t"] = real["dev_head_t"]
+        for channel, source in zip(own["chs"], real["chs"], strict=True):
+            channel.update(loc=source["loc"], coil_type=coil)
+    patch = np.array([[-0.047, 0.02, 0.015], [0.047, 0.02, 0.015]])
+    gain = make_template_forward(described, patch)["sol"]["data"]
+    rng = np.random.default_rng(0)
+    moments = 2e-8 * rng.standard_normal((30, 6, 200))
+    moments[:, :3, 100:] *= 0.5
+    data = gain @ moments + 5e-14 * rng.standard_normal((30, len(gain), 200))
+    epochs = mne.EpochsArray(data, info, tmin=-0.8)
+    with pytest.warns(RuntimeWarning, match="taken for CTF gradiometers"):
+        result = compute_beta_laterality(
+            epochs, rois=["IFG"], n_permutations=200, rng=0
+        )
+    assert result.table["dominance"][0] == "left"
+    epochs.rename_channels(str.lower)
+    with pytest.raises(ValueError, match="coil of sensor mlc11 is not known"):
+        compute_beta_laterality(epochs)
