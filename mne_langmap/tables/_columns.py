@@ -68,6 +68,7 @@ class Column:
         return []
 
     def _readings(self, header: str) -> set[tuple[str, str | None]]:
+        header = unicodedata.normalize("NFKC", header)  # full-width brackets, say
         readings: set[tuple[str, str | None]] = {(_simplify(header), None)}
         if self.units and (match := _HEADER_WITH_UNIT.fullmatch(header.strip())):
             return {*readings, (_simplify(match[1]), _simplify(match[2]))}

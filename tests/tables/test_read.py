@@ -160,7 +160,7 @@ def test_other_columns_are_kept_and_labels_stay_labels(read):
 
 def test_a_stated_unit_is_converted_and_recorded(read):
     columns = [Column(axis, units=LENGTH_UNITS) for axis in "xyz"]
-    table = read("X [mm],y_cm,z\n−45,1.5,0.02\n", columns)
+    table = read("X （mm）,y [cm],z\n−45,1.5,0.02\n", columns)
     assert table.iloc[0].tolist() == pytest.approx([-0.045, 0.015, 0.02])
     assert table.attrs["units"] == {"x": "mm", "y": "cm"}
 
