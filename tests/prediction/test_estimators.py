@@ -11,7 +11,7 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.tree import DecisionTreeRegressor
-from sklearn.utils.estimator_checks import parametrize_with_checks
+from sklearn.utils.estimator_checks import check_estimator
 
 import mne_langmap as lm
 from mne_langmap.prediction._boost import boost
@@ -27,9 +27,12 @@ def plain_boost(**settings):
     return lm.OutcomeClassifier(n_iter=0, calibrate=False, random_state=0, **settings)
 
 
-@parametrize_with_checks([lm.EloquenceClassifier(), lm.OutcomeClassifier(n_iter=1)])
-def test_scikit_learn_checks(estimator, check):
-    check(estimator)
+@pytest.mark.parametrize(
+    "estimator", [lm.EloquenceClassifier(), lm.OutcomeClassifier(n_iter=1)]
+)
+def test_scikit_learn_checks(estimator):
+    results = check_estimator(estimator, on_skip=None)  # raises at the first failure
+    assert sum(result["status"] == "passed" for result in results) > 50
 
 
 def test_gentleboost_matches_a_case_worked_on_paper():
