@@ -175,7 +175,7 @@ def describe_sites(
     """Note what keeps sites off the brain, and return the parameters to record."""
     lost = sites.loc[sites["x"].isna(), "channel"]
     if not electrodes.names:
-        note("No contact positions were given, so there is no brain and no region.")
+        note("No contact positions were found, so there is no brain and no region.")
     elif len(lost) == len(sites):
         warn(
             f"No channel ({join_names(lost, 3)}) matches a name that has a position "
