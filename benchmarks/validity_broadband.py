@@ -1,7 +1,8 @@
 """Errors of the broadband measures, the BOLD coupling and group atlases.
 
-Usage: python benchmarks/validity_broadband.py [real|null|bursts|bold|atlas|tasks ...]
+Usage: python benchmarks/validity_broadband.py [PART ...]
 
+The parts are real, null, tail, bursts, bold, atlas and tasks; by default all run.
 The parts "real" and "atlas" need MNE_LANGMAP_DATA.
 """
 
@@ -16,7 +17,14 @@ import pandas as pd
 
 import mne_langmap as langmap
 from mne_langmap.anatomy import load_cortex, mni152_to_mni305
+from mne_langmap.broadband._change import _standard_change, _test_rise
+from mne_langmap.broadband._spectrogram import (
+    fourier_bank,
+    window_centres,
+    window_power,
+)
 from mne_langmap.simulation import Response, simulate_bold, simulate_naming
+from mne_langmap.simulation._noise import power_law_noise
 from mne_langmap.stats import wilson_interval
 
 MNI = ["mni_x", "mni_y", "mni_z"]
@@ -61,17 +69,43 @@ def real():
 
 def null():
     names = [f"A{number}" for number in range(1, 17)]
-    hits = {"power change": [], "power change of raw power": [], "index": []}
-    for seed in range(2000):
+    changed, active = [], []
+    for seed in range(4000):
         raw, trials = patient(names, seed, 30)
-        for name, log in [("power change", True), ("power change of raw power", False)]:
-            change = langmap.compute_power_change(raw, trials, log_power=log)
-            hits[name].append(change._table["significant"].any())
+        table = langmap.compute_power_change(raw, trials).to_data_frame()
+        changed.append(table["significant"].any())
         if seed < 200:
             index = langmap.compute_broadband_index(raw, trials, rng=seed)
-            hits["index"].append(index.peaks()["active"].any())
-    for name, found in hits.items():
-        rate(f"No effect, a contact active by the {name}", found)
+            active.append(index.peaks()["active"].any())
+    rate("No effect, a contact active by the power change", changed)
+    rate("No effect, a contact active by the index", active)
+
+
+def tail():
+    """The same rate more exactly, by drawing patients from a large pool of trials."""
+    rng, freqs = np.random.default_rng(0), np.arange(65.0, 116)
+    spans = [(-0.75, 0.75), (-0.6, -0.1), (0, 0.75)]
+    offsets = [np.rint(400 * window_centres(span, 0.125)) + 250 for span in spans]
+    onsets, bank = 600 * np.arange(5000)[:, None], fourier_bank("hann", freqs, 400)
+    pool = []
+    for _ in range(40):
+        noise = power_law_noise((600 * 5000,), 400, rng)
+        starts = onsets + np.concatenate(offsets).astype(int)
+        power = window_power(noise, starts, bank, log=True)
+        edges = np.cumsum([len(part) for part in offsets[:-1]])
+        pool.append(_standard_change(*np.split(power, edges, axis=1)))
+    pool = np.concatenate(pool)
+    z = pool.mean() / pool.std() * len(pool) ** 0.5
+    print(f"The mean of {len(pool)} trials is {z:.1f} standard errors from zero")
+    pool -= pool.mean()  # or the pool's own chance offset would act as an effect
+    for n_contacts, n_trials in [(16, 30), (128, 30), (128, 100)]:
+        hits = [
+            _test_rise(range(n_contacts), rng.choice(pool, (n_contacts, n_trials)))[
+                "significant"
+            ].any()
+            for _ in range(40_000)
+        ]
+        rate(f"No effect, {n_contacts} contacts and {n_trials} trials", hits)
 
 
 def bursts():
@@ -211,6 +245,8 @@ def tasks():
 if __name__ == "__main__":
     mne.set_log_level("warning")
     pd.set_option("display.width", 200, "display.max_columns", 20)
-    parts = {part.__name__: part for part in (real, null, bursts, bold, atlas, tasks)}
+    parts = {
+        part.__name__: part for part in (real, null, tail, bursts, bold, atlas, tasks)
+    }
     for chosen in sys.argv[1:] or parts:
         parts[chosen]()
