@@ -62,7 +62,8 @@ figure = velocity.plot()
 # %%
 # Does it grow with current?
 # --------------------------
-# The open circle is a current with no response. It is shown, but not fitted.
+# The open circle is a current with no response, and a cross on the top edge is one at
+# which P1 or N1 could not be measured. They are shown, but not fitted.
 
 currents = [0.2e-3, 0.75e-3, 1e-3, 1.25e-3, 1.5e-3]
 series = [record(seed, current=current) for seed, current in enumerate(currents, 6)]

@@ -27,6 +27,9 @@ from ._peaks import ALPHA, Peak, measure_peak
 from ._potential import VagusEP
 from ._sweeps import Average, average_sweeps, count_dropped
 
+# Most of time zero's error is common to a patient's recordings, and cancels between
+# them. This share is not, as the artefact changes with the electrode's place.
+_UNSHARED = 0.25
 _MIN_FIT = 0.003  # s of visible signal without which no tail is fitted
 
 
@@ -220,7 +223,9 @@ def _tabulate(
                 "ci_high": high,
                 "status": peak.status,
                 "peak_to_peak": swing,
-                "latency_se": error(peak.latencies),
+                "latency_se": np.hypot(
+                    error(peak.latencies), _UNSHARED * average.onset_error
+                ),
                 "amplitude_se": error(peak.amplitudes),
                 "peak_to_peak_se": error(swings),
                 "detection_limit": peak.limit,
