@@ -129,16 +129,12 @@ def coverage(n=20, repeats=8):
 
 def offset(n=16):
     for metres in (0.005, 0.01):
-        tables, warned = [], []
-        for seed in range(4000, 4000 + n):
-            epochs, _ = simulate(seed, "bilateral", head_offset=metres)
-            with warnings.catch_warnings(record=True) as caught:
-                warnings.simplefilter("always")
-                tables.append(analyse(epochs, seed))
-            warned.append(any("nearer" in str(item.message) for item in caught))
+        tables = [
+            analyse(simulate(seed, "bilateral", head_offset=metres)[0], seed)
+            for seed in range(4000, 4000 + n)
+        ]
         means = pd.concat(tables).groupby("roi", sort=False)["li"].mean().round(2)
         print(f"Head {1000 * metres:g} mm to the right:", means.to_dict())
-        report("Warned", warned)
 
 
 def maps(n=40):
@@ -159,7 +155,7 @@ def maps(n=40):
 
 if __name__ == "__main__":
     mne.set_log_level("warning")
-    warnings.filterwarnings("ignore", "Nothing survived the corrected test")
+    warnings.filterwarnings("ignore", "Nothing survived|The side in")
     parts = {f.__name__: f for f in (sides, null, mirror, coverage, offset, maps)}
     for name in sys.argv[1:] or parts:
         parts[name]()

@@ -17,7 +17,6 @@ from ..runtime import (
     is_simulated,
     note,
     resolve_seed,
-    warn,
 )
 from ._clusters import paired_t
 from ._decrease import ALPHA, CLUSTER_THRESHOLD, N_RESAMPLES, DecreaseTest
@@ -272,9 +271,9 @@ def _check_balance(weights: RegionWeights, sensors: np.ndarray) -> None:
     left, right = _divide(shares @ distances, shares.sum(axis=1))
     if abs(left - right) > _MAX_IMBALANCE:
         side = SIDES[int(right < left)]
-        warn(
+        note(
             f"The regions on the {side} lie {abs(left - right):.0f} mm nearer to the "
-            "good sensors than their mirror images, which draws the index that way."
+            "good sensors than their mirror images, which can favour that side."
         )
 
 

@@ -14,6 +14,7 @@ from ..runtime import (
     check_count,
     check_option,
     collect_messages,
+    join_names,
     note,
     resolve_seed,
     warn,
@@ -34,6 +35,8 @@ from ._verdicts import (
 # Neighbouring voxels are far from independent, so cubes of this size (mm) are drawn.
 _BLOCK = 12
 _N_RESAMPLES = 2000
+# In mm³: about two blobs of noise in a map that was smoothed by 8 mm.
+_LEAST_EXTENT = 1000
 # Wilke and Schmithorst's settings.
 _WILKE_DRAWS, _WILKE_SHARE, _WILKE_MIN, _WILKE_MAX = 100, 0.25, 5, 10_000
 
@@ -237,6 +240,14 @@ def _judge(
         # A neighbouring region's cluster may lap over the border by part of a voxel.
         undecided=weights.total(strength > 0).sum(axis=0) < 1,
     )
+    extent = weights.total(strength > 0).sum(axis=0) * abs(np.linalg.det(volume.affine))
+    slight = table["li"].notna() & (extent < _LEAST_EXTENT)
+    if slight.any():
+        table["certain"] &= ~slight
+        note(
+            f"Under 1 cm³ is active in {join_names(table['roi'][slight])}. Noise can "
+            "give as much at an uncorrected threshold."
+        )
     return table.assign(**locate_peaks(weights, strength, points))
 
 

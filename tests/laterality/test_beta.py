@@ -201,8 +201,8 @@ def test_more_sources_on_one_side_do_not_tip_the_index(simulate):
 def test_a_head_off_centre_is_flagged(simulate):
     epochs = simulate("left", head_offset=0.012, n_trials=10)
     forward = sphere_forward(epochs.info, volume_sources(template_points()[::5]))
-    with pytest.warns(RuntimeWarning, match="on the right lie .* nearer"):
-        analyse(epochs, forward, subject="fsaverage")
+    result = analyse(epochs, forward, subject="fsaverage")
+    assert any("regions on the right lie" in text for text in result.warnings)
 
 
 @pytest.mark.parametrize(

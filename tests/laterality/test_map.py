@@ -113,6 +113,14 @@ def test_noise_gives_no_certain_verdict():
         assert not compute_map_laterality(noise, rng=0).table["certain"].any()
 
 
+def test_a_speck_of_activity_is_uncertain(image):
+    values = np.zeros(image.shape)
+    values[10, 42:50, 28:30] = 5  # 0.4 cm³, but spread over several cubes
+    result = compute_map_laterality(remake(image, values), **IFG)
+    assert "left (uncertain)" in result.summary()
+    assert "Under 1 cm³" in result.warnings[0]
+
+
 def test_objects_with_to_nifti(image, fmri):
     fields = {"pow": image, "other": remake(image, affine=FLIP @ image.affine)}
     source = SimpleNamespace(to_nifti=lambda field="pow": fields[field])
