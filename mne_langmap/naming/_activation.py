@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ..stats import fdr_correct, find_runs, permutation_p
-from ._design import Band, in_period
+from ._design import Band, event_slices, in_period
 from ._measure import BandMeasure
 from ._spectra import Spectra
 
@@ -17,9 +17,9 @@ def correct(measured: BandMeasure, bins: pd.DataFrame, correction: str) -> np.nd
     Here and below, ``measured`` has the axes (site, band) in front.
     """
     if correction == "max":
-        p = permutation_p(np.abs(measured.score), measured.null_max.max(axis=(0, 1)))
+        p = permutation_p(measured.sustained, measured.null_max.max(axis=(0, 1)))
         return np.where(np.isnan(measured.p), np.nan, p)
-    windows = _event_slices(bins)
+    windows = event_slices(bins)
     return np.concatenate([fdr_correct(measured.p[..., w]) for w in windows], axis=-1)
 
 
@@ -28,7 +28,7 @@ def tabulate(
 ) -> tuple[pd.DataFrame, np.ndarray]:
     """Return a row per site, band and period, and which bins are in an activation."""
     design, times = spectra.design, spectra.bins["time"].to_numpy()
-    windows = _event_slices(spectra.bins)
+    windows = event_slices(spectra.bins)
     periods = {
         n: in_period(spectra.bins, period) for n, period in design.periods.items()
     }
@@ -72,11 +72,6 @@ def tabulate(
     ), active
 
 
-def _event_slices(bins: pd.DataFrame) -> list[slice]:
-    groups = bins.groupby("event", sort=False)
-    return [slice(own.index[0], own.index[-1] + 1) for _, own in groups]
-
-
 def _activations(
     passed: np.ndarray, windows: list[slice], band: Band, step: float
 ) -> list[np.ndarray]:
@@ -85,7 +80,7 @@ def _activations(
         np.arange(start, stop) + window.start
         for window in windows
         for start, stop in find_runs(passed[window])
-        if (stop - start) * step > band.min_duration + 1e-9
+        if stop - start >= band.min_bins(step)
     ]
 
 
@@ -93,4 +88,4 @@ def _falls_in(run: np.ndarray, inside: np.ndarray, band: Band, step: float) -> b
     """Tell whether more of a run is in a period than the wavelet's blur would put."""
     shared = inside[run].sum()
     most_of_either = shared > 0 and 2 * shared >= min(len(run), inside.sum())
-    return bool(most_of_either or shared * step > band.min_duration)
+    return bool(most_of_either or shared >= band.min_bins(step))

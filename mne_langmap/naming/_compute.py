@@ -127,7 +127,11 @@ def compute_naming_map(
         else:
             spectra = from_signals(inst, trials, design, min_cycles, **options)
         meter = ContactMeter(
-            spectra, mask_spikes=mask_spikes, n_permutations=n_permutations, seed=seed
+            spectra,
+            mask_spikes=mask_spikes,
+            family_wise=correction == "max",
+            n_permutations=n_permutations,
+            seed=seed,
         )
         sites = range(len(spectra.sites))
         contacts = list(

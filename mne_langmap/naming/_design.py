@@ -32,10 +32,12 @@ class Band(NamedTuple):
         """The sign of an activation."""
         return 1 if self.direction == "rise" else -1
 
-    @property
-    def min_duration(self) -> float:
-        """The time that an activation must outlast."""
-        return MIN_CYCLES_ACTIVE / ((self.low + self.high) / 2)
+    def min_bins(self, step: float) -> int:
+        """Return the fewest bins that outlast three cycles of the band's centre."""
+        return (
+            int(MIN_CYCLES_ACTIVE / ((self.low + self.high) / 2) / step + _TOLERANCE)
+            + 1
+        )
 
 
 class Period(NamedTuple):
@@ -120,6 +122,12 @@ def in_period(bins: pd.DataFrame, period: Sequence[Any]) -> np.ndarray:
     event, start, stop = period
     inside = between(bins["time"].to_numpy(), start, stop)
     return inside & (bins["event"] == event).to_numpy()
+
+
+def event_slices(bins: pd.DataFrame) -> list[slice]:
+    """Return the bins of each event."""
+    groups = bins.groupby("event", sort=False)
+    return [slice(own.index[0], own.index[-1] + 1) for _, own in groups]
 
 
 def _named(what: str, given: Any, known: Mapping[str, Any]) -> dict[str, Any]:

@@ -13,8 +13,9 @@ from ..stats import (
     sign_flip_scores,
 )
 from ..trials import MIN_TRIALS
-from ._design import SPIKE_BAND, in_period
+from ._design import SPIKE_BAND, Band, event_slices, in_period
 from ._spectra import Spectra, frequency_rows
+from ._sustained import sustained_maxima, sustained_scores
 
 N_BOOTSTRAP = 1000
 SPIKE_SD = 2.0
@@ -26,9 +27,9 @@ class BandMeasure(NamedTuple):
 
     course: np.ndarray  # (3, n_bins)
     periods: np.ndarray  # (3, n_periods)
-    score: np.ndarray  # (n_bins,)
     p: np.ndarray  # (n_bins,), uncorrected
-    null_max: np.ndarray  # (n_permutations,)
+    sustained: np.ndarray  # (n_bins,), only for the family-wise test
+    null_max: np.ndarray  # (n_permutations,), likewise
 
 
 class ContactMeasure(NamedTuple):
@@ -43,9 +44,17 @@ class ContactMeter:
     """Measures contacts with shared flips and resamples, whatever thread runs them."""
 
     def __init__(
-        self, spectra: Spectra, *, mask_spikes: bool, n_permutations: int, seed: int
+        self,
+        spectra: Spectra,
+        *,
+        mask_spikes: bool,
+        family_wise: bool,
+        n_permutations: int,
+        seed: int,
     ) -> None:
         self._spectra = spectra
+        self._family_wise = family_wise
+        self._windows = event_slices(spectra.bins)
         self._n_trials = n_trials = spectra.parameters["n_trials"]
         rng = np.random.default_rng(seed)
         self._signs = draw_signs(n_permutations, n_trials, rng)
@@ -69,21 +78,27 @@ class ContactMeter:
                 rows = frequency_rows(spectra.freqs, *band[:2])
                 # Unscaled, the 1/f slope would let a band's lower edge speak for it.
                 amplitude = np.einsum("f,ftb->tb", 1 / baselines[rows], spectrum[rows])
-                bands.append(self._measure_band(amplitude, spikes))
+                bands.append(self._measure_band(band, amplitude, spikes))
         return ContactMeasure(bands, spectrogram, float(spikes.mean()))
 
-    def _measure_band(self, amplitude: np.ndarray, spikes: np.ndarray) -> BandMeasure:
+    def _measure_band(
+        self, band: Band, amplitude: np.ndarray, spikes: np.ndarray
+    ) -> BandMeasure:
         paired = _subtract_baseline(amplitude, spikes, self._spectra.n_baseline)
         change, influence = _percent_change(paired)
         score, null = sign_flip_scores(paired.differences, self._signs)
-        np.abs(null, out=null)
-        p = np.where(np.isnan(change), np.nan, permutation_p(np.abs(score), null))
+        sustained = null_max = np.empty(0)
+        if self._family_wise:
+            n_bins = band.min_bins(self._spectra.step)
+            sustained = sustained_scores(band.sign * score, self._windows, n_bins)
+            null_max = sustained_maxima(null, self._windows, n_bins)
+        p = permutation_p(np.abs(score), np.abs(null, out=null))
         return BandMeasure(
             _with_t_interval(change, influence, (paired.weights > 0).sum(axis=0)),
             self._period_estimates(change, influence),
-            score,
-            p,
-            null.max(axis=1),
+            np.where(np.isnan(change), np.nan, p),
+            sustained,
+            null_max,
         )
 
     def _period_estimates(

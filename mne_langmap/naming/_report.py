@@ -211,7 +211,8 @@ def _methods(result: "NamingMap") -> list[str]:
         )
     correction = {
         "fdr": "the false discovery rate held at 5% over the bins around each event",
-        "max": "the family-wise error held at 5% over all channels, bands and bins",
+        "max": "the family-wise error held at 5% over all channels, bands and bins, "
+        "by the highest score that lasted three cycles",
     }[used["correction"]]
     paragraphs = [
         f"{count(used['n_trials'], 'trial')}{task} from {count(used['n_runs'], 'run')} "
