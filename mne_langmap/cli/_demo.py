@@ -7,9 +7,15 @@ from ..laterality import compute_beta_laterality, compute_map_laterality
 from ..naming import compute_naming_map
 from ..results import Result
 from ..stimulation import compute_hfa_map
-from ..vagus import epoch_vns_pulses, measure_vagus_ep
+from ..vagus import (
+    VagusEP,
+    epoch_vns_pulses,
+    estimate_conduction_velocity,
+    measure_vagus_ep,
+)
 
 _N_CONTACTS = 48
+_NERVE_DISTANCES = [0.079, 0.089, 0.099]
 _TEMPORAL = ["LA6", "LA7", "LC6", "LC7"]
 _FRONTAL = ["LB6", "LB7", "LF7"]
 
@@ -63,7 +69,16 @@ def _fmri() -> Result:
 
 
 def _vagus() -> Result:
-    raw, _ = simulation.simulate_vagus(rng=0)
+    return _vagus_at(_NERVE_DISTANCES[1])
+
+
+def _conduction() -> Result:
+    measurements = [_vagus_at(distance) for distance in _NERVE_DISTANCES]
+    return estimate_conduction_velocity(measurements, _NERVE_DISTANCES)
+
+
+def _vagus_at(distance: float) -> VagusEP:
+    raw, _ = simulation.simulate_vagus(distance=distance, rng=round(1000 * distance))
     return measure_vagus_ep(epoch_vns_pulses(raw), rng=0)
 
 
@@ -74,4 +89,5 @@ STEPS: dict[str, tuple[str, Callable[[], Result]]] = {
     "meg": ("Language laterality from MEG", _meg),
     "fmri": ("Language laterality from fMRI", _fmri),
     "vagus": ("Vagus nerve", _vagus),
+    "conduction": ("Vagus nerve conduction", _conduction),
 }
