@@ -3,6 +3,7 @@
 from ._atlas import Atlas, load_aal
 from ._cortex import Cortex, load_cortex
 from ._interactive import view_contacts
+from ._nifti import read_image
 from ._projection import (
     PROJECTION_RADIUS,
     positions_on,
@@ -34,6 +35,7 @@ __all__ = [
     "positions_on",
     "project_to_cortex",
     "project_to_volume",
+    "read_image",
     "to_mni152",
     "view_contacts",
 ]

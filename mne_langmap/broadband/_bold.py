@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from ..anatomy import read_image
 from ..runtime import (
     SIMULATED,
     Verbose,
@@ -18,7 +19,7 @@ from ..runtime import (
 )
 from ._bold_result import FEWEST_TO_FIT, BoldCoupling
 from ._change_result import PowerChange
-from ._image import choose_space, positions_in, read_image, sample_spheres
+from ._image import choose_space, positions_in, sample_spheres
 from ._spatial import spatial_p
 
 _FEWEST_PER_GROUP = 3
@@ -45,7 +46,7 @@ def compute_bold_coupling(
     power_change : PowerChange
         From :func:`compute_power_change`, with contact positions.
     img : nibabel image | path-like
-        One unthresholded volume of percent signal change, of up to 512³ voxels.
+        One unthresholded volume of percent signal change, of up to 60 million voxels.
     space : "mni152" | "mni305" | "electrodes" | None
         The image's space; ``"electrodes"`` is that in which the positions were given.
         By default MNI152 for contacts on a template, and the contacts' own for those

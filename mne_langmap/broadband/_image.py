@@ -1,6 +1,5 @@
-"""Read an fMRI image, and average it in a sphere around each contact."""
+"""Average an fMRI image in a sphere around each contact."""
 
-import zlib
 from typing import Any
 
 import nibabel
@@ -10,55 +9,13 @@ from mne.transforms import apply_trans
 from scipy.spatial.transform import Rotation
 
 from ..anatomy import TEMPLATE_SPACES, mni152_to_mni305
-from ..runtime import check_option, check_readable, warn
+from ..runtime import check_option, warn
 
 #: A subdural contact has about half of its sphere outside the brain.
 LEAST_COVERAGE = 0.25
 
-_MOST_VOXELS = 512**3
 _METRES = {"meter": 1.0, "micron": 1e-6}
 _SCANNER_CODE, _TEMPLATE_CODES = 1, (3, 4)
-
-
-def read_image(img: Any) -> tuple[nibabel.spatialimages.SpatialImage, np.ndarray]:
-    """Return an oriented image of one volume, and that volume."""
-    unreadable = (nibabel.filebasedimages.ImageFileError, EOFError, zlib.error)
-    try:
-        if isinstance(img, str) or hasattr(img, "__fspath__"):
-            img = nibabel.load(check_readable(img))
-            if not isinstance(img, nibabel.spatialimages.SpatialImage):
-                raise ValueError("The BOLD image must be a volume, not a surface.")
-        _check_image(img)
-        return img, np.asarray(img.dataobj, np.float32).reshape(img.shape[:3])
-    except unreadable as error:
-        raise ValueError(f"Cannot read the BOLD image: {error}. Give NIfTI.") from None
-
-
-def _check_image(img: Any) -> None:
-    if not isinstance(img, nibabel.spatialimages.SpatialImage):
-        raise TypeError(
-            f"img must be a nibabel image or its path; got {type(img).__name__}."
-        )
-    if len(img.shape) < 3 or np.prod(img.shape[3:]) > 1:
-        raise ValueError(
-            f"The BOLD image must be one 3-D volume; its shape is {img.shape}. Give a "
-            "map of percent signal change, not the time series."
-        )
-    if np.prod(img.shape, dtype=float) > _MOST_VOXELS:
-        raise ValueError(
-            f"The BOLD image, {img.shape}, passes 512³ voxels. Resample it."
-        )
-    if img.affine is None or _space_code(img) == 0 or not np.linalg.det(img.affine):
-        raise ValueError(
-            "The BOLD image does not say how it is oriented, so left and right could "
-            "be swapped. Save it with an sform or a qform."
-        )
-    if _space_code(img):
-        forms = [img.get_sform(coded=True), img.get_qform(coded=True)]
-        if len({np.linalg.det(form) > 0 for form, code in forms if code}) > 1:
-            raise ValueError(
-                "The BOLD image's sform and qform disagree about which side is left."
-            )
 
 
 def _space_code(img: Any) -> int | None:

@@ -11,9 +11,8 @@ import numpy as np
 from nibabel.affines import apply_affine
 from scipy import ndimage
 
-from ..anatomy import load_aal
+from ..anatomy import load_aal, read_image
 from ..runtime import SIMULATED, check_option
-from ._nifti import read_image
 
 _OTHER_SPACES = {1: "scanner", 3: "Talairach"}
 _WAY_OUT = "Normalise it to MNI space first."

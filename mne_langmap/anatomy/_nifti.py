@@ -39,7 +39,7 @@ def _as_image(source: Any, field: str | None) -> Any:
             ) from error
     if not isinstance(source, nibabel.spatialimages.SpatialImage):
         raise TypeError(
-            "The map must be a NIfTI image, its path, or an object with to_nifti(); "
+            "The image must be a NIfTI image, its path, or an object with to_nifti(); "
             f"got {type(source).__name__}."
         )
     return source
