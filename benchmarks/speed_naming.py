@@ -40,15 +40,14 @@ def against_mne(raw):
 
 
 def two_jobs(raw):
-    tables = []
-    for n_jobs in (1, 2):
-        start = time.perf_counter()
-        with threadpool_limits(1):
-            tables.append(
-                lm.compute_naming_map(raw, rng=0, n_jobs=n_jobs).time_courses()
-            )
-        print(f"n_jobs={n_jobs}: {time.perf_counter() - start:.2f} s by the clock")
-    print(f"Same result: {tables[0].equals(tables[1])}")
+    seconds, maps = {1: [], 2: []}, {}
+    with threadpool_limits(1):
+        for n_jobs in (1, 2) * 3:
+            start = time.perf_counter()
+            maps[n_jobs] = lm.compute_naming_map(raw, rng=0, n_jobs=n_jobs)
+            seconds[n_jobs].append(time.perf_counter() - start)
+    same = maps[1].time_courses().equals(maps[2].time_courses())
+    print(f"One job {min(seconds[1]):.2f} s, two {min(seconds[2]):.2f} s; same: {same}")
 
 
 def scaling():
@@ -63,7 +62,10 @@ def map_file(path):
     mne.set_log_level("error")
     start = time.process_time()
     result = lm.compute_naming_map(mne.io.read_raw(path))
-    print(f"{result.summary()} {time.process_time() - start:.0f} s")
+    print(
+        f"{result.parameters['n_trials']} trials from a file: "
+        f"{time.process_time() - start:.0f} s"
+    )
 
 
 def memory():

@@ -54,6 +54,7 @@ class ContactMeter:
     ) -> None:
         self._spectra = spectra
         self._family_wise = family_wise
+        self._columns = spectra.baseline, slice(-len(spectra.bins), None)
         self._windows = event_slices(spectra.bins)
         self._n_trials = n_trials = spectra.parameters["n_trials"]
         rng = np.random.default_rng(seed)
@@ -72,7 +73,7 @@ class ContactMeter:
             spikes = np.zeros(spectrum.shape[1:], bool)
             if self.masks_spikes:
                 spikes = _find_spikes(spectrum[self._spike_rows].mean(axis=0))
-            spectrogram, baselines = _spectrogram(spectrum, ~spikes, spectra.n_baseline)
+            spectrogram, baselines = _spectrogram(spectrum, ~spikes, *self._columns)
             bands = []
             for band in spectra.design.bands.values():
                 rows = frequency_rows(spectra.freqs, *band[:2])
@@ -84,7 +85,7 @@ class ContactMeter:
     def _measure_band(
         self, band: Band, amplitude: np.ndarray, spikes: np.ndarray
     ) -> BandMeasure:
-        paired = _subtract_baseline(amplitude, spikes, self._spectra.n_baseline)
+        paired = _subtract_baseline(amplitude, spikes, *self._columns)
         change, influence = _percent_change(paired)
         score, null = sign_flip_scores(paired.differences, self._signs)
         sustained = null_max = np.empty(0)
@@ -108,9 +109,10 @@ class ContactMeter:
         n_bins = inside.sum(axis=1)
         covered = n_bins >= MIN_COVERAGE * self._periods.sum(axis=1)
         weights = np.where(covered[:, None], inside / n_bins[:, None], np.nan)
+        weights = weights.astype(np.float32)
         means = weights @ np.nan_to_num(change)
         resampled = means[:, None] + weights @ influence.T @ self._counts
-        return np.array([means, *percentile_interval(resampled, self._n_trials)])
+        return np.array([means, *percentile_interval(resampled, self._n_trials)], float)
 
 
 class _Paired(NamedTuple):
@@ -123,20 +125,21 @@ class _Paired(NamedTuple):
 
 
 def _subtract_baseline(
-    amplitude: np.ndarray, spikes: np.ndarray, split: int
+    amplitude: np.ndarray, spikes: np.ndarray, rest: slice, task: slice
 ) -> _Paired:
     recorded = np.isfinite(amplitude)
     present = recorded & ~spikes
     amplitude = np.where(present, amplitude, 0)
-    n_bins = present[:, :split].sum(axis=1, dtype=np.float32)
-    baseline = amplitude[:, :split].sum(axis=1) / np.maximum(n_bins, 1)
-    covered = recorded[:, :split].sum(axis=1) >= MIN_COVERAGE * split
+    n_bins = present[:, rest].sum(axis=1, dtype=np.float32)
+    baseline = amplitude[:, rest].sum(axis=1) / np.maximum(n_bins, 1)
+    width = int(rest.stop - rest.start)
+    covered = recorded[:, rest].sum(axis=1) >= MIN_COVERAGE * width
     # A trial counts by the unmasked share of its baseline. At full weight, what is left
     # around a masked spike would raise the baseline, and so feign a fall.
-    shares = covered * n_bins / split
-    enough_trials = recorded[shares > 0, split:].sum(axis=0) >= MIN_TRIALS
-    weights = shares[:, None] * (present[:, split:] & enough_trials)
-    differences = weights * (amplitude[:, split:] - baseline[:, None])
+    shares = covered * n_bins / width
+    enough_trials = recorded[shares > 0, task].sum(axis=0) >= MIN_TRIALS
+    weights = shares[:, None] * (present[:, task] & enough_trials)
+    differences = weights * (amplitude[:, task] - baseline[:, None])
     return _Paired(differences, weights, baseline, shares)
 
 
@@ -156,7 +159,8 @@ def _with_t_interval(
     change: np.ndarray, influence: np.ndarray, n: np.ndarray
 ) -> np.ndarray:
     error = np.sqrt(np.einsum("tb,tb->b", influence, influence) * n / (n - 1))
-    margin = error * stdtrit(n - 1, 0.975)
+    sizes, where = np.unique(n, return_inverse=True)
+    margin = error * stdtrit(sizes - 1, 0.975)[where]
     return np.array([change, change - margin, change + margin], np.float32)
 
 
@@ -170,7 +174,7 @@ def _find_spikes(amplitude: np.ndarray) -> np.ndarray:
 
 
 def _spectrogram(
-    spectrum: np.ndarray, kept: np.ndarray, split: int
+    spectrum: np.ndarray, kept: np.ndarray, rest: slice, task: slice
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the trials' mean change by frequency and bin, and their mean baselines."""
     weights = kept.astype(np.float32)
@@ -178,6 +182,6 @@ def _spectrogram(
     if np.isnan(means).any():
         present = np.isfinite(spectrum) & kept
         means = np.where(present, spectrum, 0).sum(axis=1) / present.sum(axis=1)
-    baseline = np.nansum(means[:, :split], 1) / np.isfinite(means[:, :split]).sum(1)
+    baseline = np.nansum(means[:, rest], 1) / np.isfinite(means[:, rest]).sum(1)
     baseline = baseline.astype(np.float32)
-    return 100 * (means[:, split:].astype(np.float32) / baseline[:, None] - 1), baseline
+    return 100 * (means[:, task].astype(np.float32) / baseline[:, None] - 1), baseline

@@ -25,14 +25,14 @@ _SNAP = 0.005
 class Spectra:
     """Amplitudes on demand, with the account of the trials and channels behind them.
 
-    ``amplitude(site)`` has shape (n_freqs, n_trials, n_baseline + len(bins)), the
-    baseline's bins first, and is NaN where there is no data.
+    ``amplitude(site)`` has shape (n_freqs, n_trials, n_columns), and is NaN where there
+    is no data. The last columns are the ``bins``, and ``baseline`` may be among them.
     """
 
     amplitude: Callable[[int], np.ndarray]
     freqs: np.ndarray
     bins: pd.DataFrame
-    n_baseline: int
+    baseline: slice
     step: float
     design: Design
     trials: pd.DataFrame
@@ -54,6 +54,7 @@ def from_signals(
     lowest = min(SPIKE_BAND[0], *(band.low for band in design.bands.values()))
     reach = 3 * _sigmas(np.array(lowest), min_cycles)
     _check_baseline(design.baseline, reach)
+    reach += 0.5 / lowest  # for the smoothing that MorletBank may do
     needed = design.windows()
     start, stop = needed.get("stimulus_onset", design.baseline)
     needed["stimulus_onset"] = (
@@ -72,12 +73,8 @@ def from_signals(
     )
     design = replace(design, periods=design.periods_within(data.trials.columns))
     times = {event: bin_times(*span) for event, span in design.windows().items()}
-    samples = np.hstack(
-        [
-            data.samples("stimulus_onset", bin_times(*design.baseline)),
-            *(data.samples(event, own) for event, own in times.items()),
-        ]
-    )
+    columns, baseline = _add_baseline(times, bin_times(*design.baseline))
+    samples = np.hstack([data.samples(event, own) for event, own in columns])
     freqs = _frequencies(list(design.bands.values()), data.sfreq)
     if len(freqs) * samples.size > _MOST_VALUES:
         raise ValueError(
@@ -94,12 +91,11 @@ def from_signals(
             row[gap] = np.nan
         return spectrum
 
-    bins = _bin_table(times)
     return Spectra(
         amplitude,
         freqs,
-        bins,
-        samples.shape[1] - len(bins),
+        _bin_table(times),
+        baseline,
         STEP,
         design,
         data.trials,
@@ -129,11 +125,10 @@ def from_tfr(
     times = {
         e: grid[between(grid, *span)].round(6) for e, span in design.windows().items()
     }
-    baseline = grid[between(grid, *design.baseline)]
-    wanted = np.hstack(
-        [np.tile(baseline, (len(kept), 1))]
-        + [kept[[event]].to_numpy() + own for event, own in times.items()]
+    layout, baseline = _add_baseline(
+        times, grid[between(grid, *design.baseline)].round(6)
     )
+    wanted = np.hstack([kept[[event]].to_numpy() + own for event, own in layout])
     columns = np.rint((wanted - tfr.times[0]) / step).astype(int)
     outside = (columns < 0) | (columns >= len(tfr.times))
     channels = choose_channels(tfr.info, options["picks"])
@@ -163,7 +158,7 @@ def from_tfr(
         amplitude,
         tfr.freqs[order],
         _bin_table(times),
-        len(baseline),
+        baseline,
         step,
         design,
         table,
@@ -172,6 +167,17 @@ def from_tfr(
         parameters,
         is_simulated(tfr.info),
     )
+
+
+def _add_baseline(
+    times: dict[str, np.ndarray], baseline: np.ndarray
+) -> tuple[list[tuple[str, np.ndarray]], slice]:
+    """Return the times to transform around each event, and the baseline's columns."""
+    around_onset = times.get("stimulus_onset", baseline[:0])
+    shared = np.flatnonzero(np.isin(around_onset, baseline))
+    if 0 < len(shared) == len(baseline):
+        return list(times.items()), slice(shared[0], shared[-1] + 1)
+    return [("stimulus_onset", baseline), *times.items()], slice(0, len(baseline))
 
 
 def _sigmas(freqs: np.ndarray, min_cycles: float) -> np.ndarray:
