@@ -93,7 +93,16 @@ class Section:
             if isinstance(content, str):
                 report.add_html(content, title, **where)
             else:
+                _settle_pixels(content, report)
                 report.add_figure(content, title, caption=caption, **where)
+
+
+def _settle_pixels(figure: "Figure", report: mne.Report) -> None:
+    """Keep the size clear of a hair under a whole pixel, where MNE shears the image."""
+    size = figure.get_size_inches()
+    widest = (report.img_max_width or np.inf) - 1
+    figure.set_dpi(min(figure.dpi, report.img_max_res or np.inf, widest / size[0]))
+    figure.set_size_inches(tuple((np.round(size * figure.dpi) + 0.25) / figure.dpi))
 
 
 def add_to_report(
