@@ -9,10 +9,10 @@ import pandas as pd
 from mne.transforms import apply_trans
 from scipy.spatial import KDTree
 
+from ..anatomy import read_image
 from ..runtime import (
     check_number,
     check_option,
-    check_readable,
     count,
     join_names,
     warn,
@@ -21,7 +21,6 @@ from ._inputs import is_marked, mark
 from ._sites import POSITIONS, ChannelFinder, flatten, read_activation, read_sites
 
 SIDES = ("left", "right")
-_MAX_VOXELS = 512**3
 
 
 def assume_dominance(*, left_handed: bool, left_lesion: bool) -> str:
@@ -111,15 +110,8 @@ def _warn_unmapped(naming_map: Any) -> None:
 
 def _read_mask(mask: Any, space: str) -> tuple[np.ndarray, np.ndarray]:
     """Return the resected voxels, and the affine from voxels to metres."""
-    try:
-        image = mask if hasattr(mask, "affine") else nibabel.load(check_readable(mask))
-        if len(image.shape) < 3 or np.prod(image.shape) > _MAX_VOXELS:
-            raise ValueError(f"its shape is {image.shape}")
-        volume = np.nan_to_num(np.asarray(image.dataobj).reshape(image.shape[:3]))
-    except (nibabel.filebasedimages.ImageFileError, EOFError, ValueError) as error:
-        raise ValueError(
-            f"The mask must be one NIfTI or MGZ volume of up to 512³ voxels: {error}"
-        ) from None
+    image, values = read_image(mask)
+    volume = np.nan_to_num(values)
     # Resampling leaves fractions at the edge of a mask.
     inside = volume > 0.5
     if not 0 < inside.mean() < 1 or len(np.unique(volume[inside].round())) > 8:
