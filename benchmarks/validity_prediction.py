@@ -108,9 +108,14 @@ def resection(n_new=10):
     result = lm.evaluate_outcome(features, cohort.patients["declined"][:51], rng=0)
     print(" ", result.summary(), *result.warnings)
     sites = pd.concat(
-        lm.compute_virtual_resection(result, maps[patient], dominant="left").sites
+        lm.compute_virtual_resection(
+            result, maps[patient], dominant="left"
+        ).sites.assign(patient=patient)
         for patient in list(maps)[51:]
     )
+    ranked = sites.sort_values("probability", ascending=False).groupby("patient")
+    on_top = ranked["channel"].first().isin(truth.critical)
+    print(f"  the riskiest contact is critical in {on_top.sum()} of {len(on_top)}")
     for critical, own in sites.groupby(sites["channel"].isin(truth.critical)):
         chance = own["probability"]
         print(

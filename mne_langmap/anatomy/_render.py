@@ -28,7 +28,7 @@ class View:
     def project(self, positions: np.ndarray) -> np.ndarray:
         """Return (right, up, towards the viewer) for each position."""
         axes = [self.right, self.up, np.cross(self.right, self.up)]
-        return positions @ np.transpose(axes)
+        return positions @ np.array(axes).T
 
 
 VIEWS = {

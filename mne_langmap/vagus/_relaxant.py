@@ -72,6 +72,8 @@ def compare_relaxant(
 
     Parameters
     ----------
+    before, after : VagusEP
+        The same stimulation, measured before and under the relaxant.
     verbose : bool | str | int | None
         MNE's log level.
 
