@@ -11,6 +11,7 @@ from ..runtime import (
     PathLike,
     Seed,
     Verbose,
+    check_band,
     check_number,
     check_option,
     collect_messages,
@@ -20,7 +21,7 @@ from ..runtime import (
 )
 from ._clusters import paired_t
 from ._decrease import ALPHA, CLUSTER_THRESHOLD, N_RESAMPLES, DecreaseTest
-from ._dics import ORIENTATIONS, check_band, compute_source_power, make_kernels
+from ._dics import ORIENTATIONS, compute_source_power, make_kernels
 from ._epochs import (
     choose_sensors,
     find_window,
@@ -135,7 +136,7 @@ def compute_beta_laterality(
     seed = resolve_seed(rng)
     with collect_messages(verbose) as messages:
         epochs = open_epochs(epochs)
-        info, band = epochs.info, check_band(band, epochs.info)
+        info, band = epochs.info, check_band("band", band, epochs.info)
         windows = _find_windows(epochs, baseline, task)
         regions = define_regions(rois, symmetric=symmetric)
         names = choose_sensors(info)

@@ -1,31 +1,13 @@
 """DICS with a common filter, applied to each trial's Fourier coefficients."""
 
-from typing import Any
-
-import mne
 import numpy as np
 from scipy.signal.windows import dpss
-
-from ..runtime import check_interval
 
 ORIENTATIONS = ("max-power", "lambda1", None)
 
 # Far below any sensor's noise, and above the rounding of data stored as float32.
 _RANK_TOLERANCE = 1e-9
 _BLOCK_VALUES = 5_000_000
-
-
-def check_band(band: Any, info: mne.Info) -> tuple[float, float]:
-    """Return a band that the recording holds."""
-    low, high = check_interval("band", band, "Hz")
-    nyquist = info["sfreq"] / 2
-    if low <= 0 or low < info["highpass"] or high > min(nyquist, info["lowpass"]):
-        raise ValueError(
-            f"The band, {low:g} to {high:g} Hz, is not within the recording's "
-            f"{info['highpass']:g} to {info['lowpass']:g} Hz (Nyquist rate "
-            f"{nyquist:g} Hz). Pass another band, or filter less."
-        )
-    return low, high
 
 
 def make_kernels(n_samples: int, sfreq: float, band: tuple[float, float]) -> np.ndarray:

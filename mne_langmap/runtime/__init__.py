@@ -2,6 +2,7 @@
 
 from ._arguments import (
     Seed,
+    check_band,
     check_count,
     check_interval,
     check_number,
@@ -19,6 +20,7 @@ __all__ = [
     "Seed",
     "Verbose",
     "atomic_path",
+    "check_band",
     "check_count",
     "check_interval",
     "check_number",

@@ -1,7 +1,7 @@
 """Checks of the arguments that many public functions share."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from numbers import Integral, Real
 from typing import Any, TypeAlias
 
@@ -46,6 +46,19 @@ def check_interval(name: str, value: Any, unit: str) -> tuple[float, float]:
     if isinstance(value, str) or not -math.inf < low < high < math.inf:
         raise ValueError(
             f"{name} must be two numbers in {unit}, the lower first; got {value!r}."
+        )
+    return low, high
+
+
+def check_band(name: str, value: Any, info: Mapping[str, Any]) -> tuple[float, float]:
+    """Return a band of frequencies that a recording holds."""
+    low, high = check_interval(name, value, "Hz")
+    nyquist = info["sfreq"] / 2
+    if low <= 0 or low < info["highpass"] or high > info["lowpass"] or high >= nyquist:
+        raise ValueError(
+            f"{name} ({low:g}–{high:g} Hz) is not in the recording, whose Nyquist "
+            f"rate is {nyquist:g} Hz, low-pass {info['lowpass']:g} Hz and "
+            f"high-pass {info['highpass']:g} Hz. Choose another band, or filter less."
         )
     return low, high
 

@@ -15,6 +15,7 @@ from ..contacts import (
 )
 from ..runtime import (
     Verbose,
+    check_band,
     check_interval,
     check_number,
     check_option,
@@ -152,13 +153,7 @@ def compute_hfa_map(
 
 
 def _check_band(band: Any, info: mne.Info) -> tuple[float, float]:
-    low, high = check_interval("band", band, "Hz")
-    if high > min(info["sfreq"] / 2, info["lowpass"]):
-        raise ValueError(
-            f"band reaches {high:g} Hz, but the recording's Nyquist rate is "
-            f"{info['sfreq'] / 2:g} Hz and its low-pass {info['lowpass']:g} Hz. Choose "
-            "a lower band."
-        )
+    low, high = check_band("band", band, info)
     if low < _BAND_LIMITS[0] or high > _BAND_LIMITS[1] or high - low < _MIN_BANDWIDTH:
         raise ValueError(
             f"band must be at least {_MIN_BANDWIDTH:g} Hz wide, within "

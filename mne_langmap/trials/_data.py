@@ -19,7 +19,7 @@ from ..contacts import (
     describe_sites,
     match_names,
 )
-from ..runtime import count, is_simulated
+from ..runtime import check_band, count, is_simulated
 from ..tables import TableLike
 from ._select import select_trials
 from ._store import Layout, SignalStore
@@ -103,7 +103,7 @@ def load_trials(
     runs, tables = _pair_runs(inst, trials)
     for run in runs:
         for name, band in frequencies.items():
-            _check_band(name, band, run.info)
+            check_band(f"Band {name!r}", band, run.info)
     channels = _shared_channels(runs, picks)
     names = list(channels.loc[channels["used"], "channel"])
     excluded = match_names(
@@ -185,17 +185,6 @@ def _pair_runs(inst: Recordings, trials: TrialTables) -> tuple[list[Any], list[A
         else run
         for run in runs
     ], tables
-
-
-def _check_band(name: str, band: tuple[float, float], info: mne.Info) -> None:
-    low, high = band
-    nyquist = info["sfreq"] / 2
-    if high >= nyquist or high > info["lowpass"] or low < info["highpass"]:
-        raise ValueError(
-            f"Band {name!r} ({low:g}–{high:g} Hz) is not in the recording, whose "
-            f"Nyquist frequency is {nyquist:g} Hz, low-pass {info['lowpass']:g} Hz and "
-            f"high-pass {info['highpass']:g} Hz. Choose other bands."
-        )
 
 
 def _shared_channels(runs: list[Any], picks: Any) -> pd.DataFrame:

@@ -212,7 +212,7 @@ def test_a_head_off_centre_is_flagged(simulate):
         ({"baseline": (-700, 0)}, "seconds, not ms"),
         ({"baseline": (-0.3, 0)}, "equally long"),
         ({"task": (-0.2, 0.5)}, "overlap"),
-        ({"band": (40, 80)}, "Nyquist rate 55"),
+        ({"band": (40, 80)}, "Nyquist rate is 55"),
         ({"band": (20, 21)}, "too short"),
         ({"n_permutations": 10}, "from 20"),
         ({"subject": "someone"}, "needs that subject's forward model"),

@@ -190,7 +190,7 @@ def test_band_above_the_low_pass(patient):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"bands": {"ripple": (400, 600)}}, "400–600 Hz.*Nyquist frequency is 500"),
+        ({"bands": {"ripple": (400, 600)}}, "400–600 Hz.*Nyquist rate is 500"),
         ({"bands": ["gamma"]}, "high_gamma"),
         ({"bands": {"x": (90, 70)}}, "lower first"),
         ({"periods": {"x": ("stimulus_onset", 0, 600)}}, "milliseconds"),
