@@ -89,7 +89,7 @@ class BrainAxes:
                 ax.annotate(
                     name,
                     tuple(point),
-                    (0, 6),
+                    (0, 8),
                     ha="center",
                     textcoords="offset points",
                     fontsize=8,

@@ -137,15 +137,17 @@ def _add_tables(
         marked=ranked["significant"],
     )
     rows = result.to_data_frame()
-    if len(rows) > len(ranked):
+    active = rows.loc[rows["significant"], "channel"]
+    if len(rows) > len(ranked) and len(active):
+        shown = ranked["channel"][ranked["channel"].isin(active)]
         mark = rows["significant"].map({True: " ●", False: ""})
         rows["cell"] = (_estimates(rows) + mark).where(rows["change"].notna())
-        order = [(c, b) for c in ranked["channel"] for b in result.parameters["bands"]]
+        order = [(c, b) for c in shown for b in result.parameters["bands"]]
         wide = rows.pivot(index=["channel", "band"], columns="period", values="cell")
         wide = wide.loc[order, list(periods)].reset_index()
         wide["band"] = wide["band"].map(spoken)
         section.table(
-            "Table: every band and period",
+            "Table: every band and period, for channels active in any",
             wide.rename(columns=lambda name: spoken(name).capitalize()),
             "Mean change over the whole period in percent, with its 95% interval. ● "
             "marks an activation, which may fill only part of the period.",
