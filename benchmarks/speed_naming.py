@@ -30,12 +30,14 @@ def plain_mne(raw, trials, freqs):
 
 def against_mne(raw):
     for bands, freqs in (["high_gamma"], GAMMA), (None, np.r_[LOW, GAMMA]):
+        first = cpu_seconds(lambda b=bands: lm.compute_naming_map(raw, bands=b))
         trials = lm.compute_naming_map(raw, bands=bands).trials.query("dropped == ''")
         ours = cpu_seconds(lambda b=bands: lm.compute_naming_map(raw, bands=b), 3)
         theirs = cpu_seconds(lambda t=trials, f=freqs: plain_mne(raw, t, f))
         print(
             f"{bands or 'four bands'}, {len(trials)} trials kept: {ours:.2f} s against "
-            f"{theirs:.1f} s, {theirs / ours:.1f} times faster"
+            f"{theirs:.1f} s, {theirs / ours:.1f} times faster; "
+            f"the first call, with imports and the atlas, {first:.2f} s"
         )
 
 

@@ -8,6 +8,7 @@ from typing import Literal, TypeVar
 
 import joblib
 import mne
+import numpy as np
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
@@ -15,6 +16,7 @@ Item = TypeVar("Item")
 Output = TypeVar("Output")
 
 _QUIET_SECONDS = 0.5
+_REUSED_BYTES = 30_000_000
 
 
 def progress(
@@ -47,6 +49,9 @@ def parallel_map(
     """
     if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
         raise ValueError(f"n_jobs must be None, -1 or a count; got {n_jobs!r}.")
+    # Once it has freed a block this large, glibc reuses smaller ones. Otherwise
+    # each item's arrays are paged in anew, which took a quarter of a first naming map.
+    np.empty(_REUSED_BYTES, np.uint8)
     pool = joblib.Parallel(n_jobs=n_jobs, prefer=prefer, return_as="generator")
     # Each worker would otherwise start a BLAS thread for every core.
     with threadpool_limits(1) if joblib.effective_n_jobs(n_jobs) > 1 else nullcontext():

@@ -63,10 +63,10 @@ class TrialData:
 
     def signal(self, index: int) -> np.ndarray:
         """Return one referenced signal in float32. Threads may call this at once."""
-        signal = _mix(self._store, *self._reference.sources(index))
-        if self._reference.less_common[index]:
-            signal -= self._common
-        return signal
+        channels, weights = self._reference.sources(index)
+        if self._reference.less_common[index]:  # such an output has a single source
+            return self._store.read(channels[0]) - self._common
+        return _mix(self._store, channels, weights)
 
     def samples(self, event: str, times: np.ndarray) -> np.ndarray:
         """Return the sample at each time from an event, shape (n_trials, n_times)."""
