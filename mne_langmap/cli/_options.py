@@ -29,9 +29,19 @@ def add_output_options(
 
 def add_compute_options(parser: argparse.ArgumentParser) -> None:
     """Add ``--seed`` and ``--n-jobs``."""
+    add_seed_option(parser)
+    add_jobs_option(parser)
+
+
+def add_seed_option(parser: argparse.ArgumentParser) -> None:
+    """Add ``--seed``."""
     parser.add_argument(
         "--seed", type=int, default=0, help="seed of the resampling (default: 0)"
     )
+
+
+def add_jobs_option(parser: argparse.ArgumentParser) -> None:
+    """Add ``--n-jobs``."""
     parser.add_argument(
         "--n-jobs", type=int, metavar="N", help="parallel jobs; -1 uses every core"
     )

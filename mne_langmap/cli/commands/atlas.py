@@ -10,7 +10,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from .._options import add_output_options
+from .._options import add_output_options, add_seed_option
 from .._outputs import check_outputs, write_outputs
 
 
@@ -76,9 +76,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar=("FIRST", "SECOND"),
         help="what to call the two tasks",
     )
-    parser.add_argument(
-        "--seed", type=int, default=0, help="seed of the comparison (default: 0)"
-    )
+    add_seed_option(parser)
 
 
 def run(args: argparse.Namespace) -> None:

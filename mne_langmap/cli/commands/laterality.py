@@ -11,7 +11,12 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from .._options import add_output_options, add_recording_options, load_recording
+from .._options import (
+    add_output_options,
+    add_recording_options,
+    add_seed_option,
+    load_recording,
+)
 from .._outputs import check_outputs, write_outputs
 
 _IMAGE_ENDINGS = (".nii", ".nii.gz", ".img", ".hdr", ".mgz", ".mgh")
@@ -53,7 +58,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--as-drawn", action="store_true", help="do not make the regions symmetric")
     add("--measure", choices=["sum", "count"], help="what to compare (default: sum)")
     add("--cutoff", type=float, help="of INPUT's index (default: MEG 0.1, a map 0.2)")
-    add("--seed", type=int, default=0, help="seed of the resampling (default: 0)")
+    add_seed_option(parser)
     add_recording_options(parser)
     _add_meg_arguments(parser.add_argument_group("MEG").add_argument)
     _add_map_arguments(parser.add_argument_group("maps").add_argument)

@@ -17,6 +17,7 @@ from .._options import (
     add_compute_options,
     add_output_options,
     add_recording_options,
+    add_seed_option,
     add_trial_options,
     load_electrodes,
     load_runs,
@@ -111,7 +112,7 @@ def _train_eloquence_options(parser: argparse.ArgumentParser) -> None:
         default="patient",
         help="leave one patient out (default), or the published folds of contacts",
     )
-    _seed_option(parser)
+    add_seed_option(parser)
 
 
 def _train_eloquence(args: argparse.Namespace) -> dict[str, Any]:
@@ -333,7 +334,3 @@ def _atlas(args: argparse.Namespace) -> dict[str, Any]:
         min_patients=args.min_patients,
     )
     return {args.output: atlas}
-
-
-def _seed_option(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--seed", type=int, default=0, help="seed (default: 0)")

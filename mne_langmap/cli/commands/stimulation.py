@@ -10,6 +10,7 @@ from typing import Any
 
 from .._options import (
     add_anatomy_options,
+    add_jobs_option,
     add_output_options,
     add_recording_options,
     load_electrodes,
@@ -54,9 +55,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="harmonic",
         help="default: harmonic; the published one finds false sites",
     )
-    parser.add_argument(
-        "--n-jobs", type=int, metavar="N", help="parallel jobs; -1 uses every core"
-    )
+    add_jobs_option(parser)
     add_recording_options(parser)
     add_anatomy_options(parser)
     add_output_options(parser)
