@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..laterality import Laterality, LateralityComparison, compare_laterality
 from ..naming import NamingMap
-from ..report import Section, add_to_report, new_report
+from ..report import Section, add_to_report, new_report, number_heading
 from ..results import Result
 from ..runtime import count, join_names, progress
 from ..stimulation import HFAMap
@@ -80,11 +80,7 @@ def _name_results(results: Iterable[Any] | Mapping[str, Any]) -> dict[str, Any]:
         )
     named: dict[str, Any] = {}
     for name, result in sorted(pairs, key=lambda pair: _rank(pair[1])):
-        heading, number = str(name), 1
-        while heading in named:
-            number += 1
-            heading = f"{name} ({number})"
-        named[heading] = result
+        named[number_heading(str(name), named)] = result
     return named
 
 

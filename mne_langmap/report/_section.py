@@ -1,7 +1,7 @@
 """Build a report section from plain text, tables and figures."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from html import escape
 from importlib.resources import files
 from typing import TYPE_CHECKING, Any
@@ -152,7 +152,11 @@ def _unused_heading(report: mne.Report, title: str) -> str:
     # MNE makes an id of the heading, and its scripts fail on an id that starts with a
     # digit. It turns this invisible character into an underscore.
     title = re.sub(r"^(?=-?\d|-$)", "\u200b", str(title))
-    used = set(report.get_contents()[0])
+    return number_heading(title, report.get_contents()[0])
+
+
+def number_heading(title: str, used: Container[str]) -> str:
+    """Return the title, with the first free number if it is taken."""
     heading, number = title, 1
     while heading in used:
         number += 1
