@@ -4,12 +4,10 @@ import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import mne
 import numpy as np
-import pandas as pd
 
 from ..broadband import compute_broadband_index
 from ..contacts import Electrodes, read_electrodes
@@ -70,15 +68,14 @@ def _read_electrodes(job: Job, raw: mne.io.BaseRaw) -> Electrodes:
     return read_electrodes(tables[0] or raw.info, subject=subject, **job.electrodes)
 
 
-def _find_trials(job: Job, path: Path, raw: mne.io.BaseRaw) -> pd.DataFrame:
-    return find_run_trials(path, raw, job.options.get("event_id"))
-
-
 def _map_task(function: Callable[..., Result], job: Job) -> Result:
     runs = _open_runs(job)
     return function(
         runs,
-        [_find_trials(job, *pair) for pair in zip(job.recordings, runs, strict=True)],
+        [
+            find_run_trials(*pair, job.options.get("event_id"))
+            for pair in zip(job.recordings, runs, strict=True)
+        ],
         electrodes=_read_electrodes(job, runs[0]),
         rng=job.seed,
         **_options_of(function, job),
@@ -101,7 +98,8 @@ def _judge_laterality(job: Job) -> Result:
     options = _keywords(compute_beta_laterality) | _options_of(
         compute_beta_laterality, job
     )
-    onsets = _find_trials(job, job.recordings[0], raw)["stimulus_onset"].to_numpy()
+    trials = find_run_trials(job.recordings[0], raw, job.options.get("event_id"))
+    onsets = trials["stimulus_onset"].to_numpy()
     samples = raw.time_as_index(onsets, use_rounding=True) + raw.first_samp
     events = np.column_stack([samples, np.zeros_like(samples), np.ones_like(samples)])
     edges = [*options["baseline"], *options["task"]]
