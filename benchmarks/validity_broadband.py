@@ -18,13 +18,13 @@ import pandas as pd
 import mne_langmap as langmap
 from mne_langmap.anatomy import load_cortex, mni152_to_mni305
 from mne_langmap.broadband._change import _standard_change, _test_rise
-from mne_langmap.broadband._spectrogram import (
-    fourier_bank,
-    window_centres,
-    window_power,
-)
+from mne_langmap.broadband._design import window_centres
 from mne_langmap.simulation import Response, simulate_bold, simulate_naming
 from mne_langmap.simulation._noise import power_law_noise
+from mne_langmap.spectral import (
+    fourier_bank,
+    window_power,
+)
 from mne_langmap.stats import wilson_interval
 
 MNI = ["mni_x", "mni_y", "mni_z"]
@@ -86,7 +86,7 @@ def tail():
     rng, freqs = np.random.default_rng(0), np.arange(65.0, 116)
     spans = [(-0.75, 0.75), (-0.6, -0.1), (0, 0.75)]
     offsets = [np.rint(400 * window_centres(span, 0.125)) + 250 for span in spans]
-    onsets, bank = 600 * np.arange(5000)[:, None], fourier_bank("hann", freqs, 400)
+    onsets, bank = 600 * np.arange(5000)[:, None], fourier_bank("hann", 100, freqs, 400)
     pool = []
     for _ in range(40):
         noise = power_law_noise((600 * 5000,), 400, rng)

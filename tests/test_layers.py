@@ -9,7 +9,7 @@ import pytest
 ROOT = Path(__file__).parents[1] / "mne_langmap"
 LAYERS = [
     {"runtime"},
-    {"spectral", "stats", "tables", "anatomy", "report"},
+    {"spectral", "stats", "tables", "anatomy", "figures", "report"},
     {"contacts", "results"},
     {"trials"},
     {"naming", "broadband", "stimulation", "laterality", "vagus"},

@@ -49,6 +49,15 @@ def load_cortex(
     return _join(str(subject), *meshes)
 
 
+def check_own_brain(subject: str | None, space: str) -> None:
+    """Refuse a patient's brain for positions that are not in its surface RAS."""
+    if subject not in (None, "fsaverage") and space != "freesurfer":
+        raise ValueError(
+            f"The positions are in {space} space, not in the surface RAS of "
+            f"{subject!r}. Leave subject out, or pass electrodes in that space."
+        )
+
+
 def subject_folder(subject: str, subjects_dir: PathLike | None) -> Path:
     """Return a FreeSurfer subject's folder, by default under MNE's SUBJECTS_DIR."""
     folder = subjects_dir or mne.get_config("SUBJECTS_DIR")

@@ -1,4 +1,4 @@
-"""Read an image, and make sure that it says which side is left."""
+"""NIfTI images in and out. Each must say which side is left."""
 
 import os
 import zlib
@@ -7,9 +7,10 @@ from typing import Any
 import nibabel
 import numpy as np
 
-from ..runtime import check_readable
+from ..runtime import SIMULATED, check_readable
 
 MAX_VOXELS = 60_000_000
+_STATED_SPACES = {1: "scanner", 3: "Talairach", 4: "MNI"}
 
 
 def read_image(source: Any, *, field: str | None = None) -> tuple[Any, np.ndarray]:
@@ -22,6 +23,31 @@ def read_image(source: Any, *, field: str | None = None) -> tuple[Any, np.ndarra
     except (OSError, EOFError, TypeError, zlib.error) as error:
         raise ValueError(f"The image's values cannot be read: {error}") from error
     return image, values
+
+
+def make_image(
+    values: np.ndarray, affine: np.ndarray, space: str, *, simulated: bool
+) -> nibabel.Nifti1Image:
+    """Return an image in ``"mni"`` or ``"scanner"`` space, with an affine in mm."""
+    image = nibabel.Nifti1Image(values, affine, dtype=values.dtype)
+    image.set_sform(affine, space)
+    image.header.set_xyzt_units("mm")
+    image.header["descrip"] = SIMULATED * simulated
+    return image
+
+
+def stated_space(image: Any) -> str | None:
+    """Return ``"scanner"``, ``"Talairach"`` or ``"MNI"`` if the header names one."""
+    if not isinstance(image, nibabel.Nifti1Pair):
+        return None
+    code = image.header["sform_code"] or image.header["qform_code"]
+    return _STATED_SPACES.get(int(code))
+
+
+def is_simulated_image(image: Any) -> bool:
+    """Tell whether an image bears the mark that ``make_image`` gives a simulation."""
+    is_nifti = isinstance(image, nibabel.Nifti1Pair)
+    return is_nifti and SIMULATED in str(image.header["descrip"])
 
 
 def _as_image(source: Any, field: str | None) -> Any:

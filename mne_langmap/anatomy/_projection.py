@@ -18,7 +18,8 @@ from scipy.spatial import KDTree
 from ..runtime import PathLike
 from ._atlas import load_aal, region_side
 from ._cortex import Cortex, subject_folder
-from ._spaces import mni152_to_mni305
+from ._nifti import make_image
+from ._spaces import MNI_COLUMNS, OWN_COLUMNS, mni152_to_mni305
 
 PROJECTION_RADIUS = 0.010
 _SMOOTHING_FWHM = 0.003
@@ -28,14 +29,13 @@ _VOXEL_STEP = 2
 # Cortex, hippocampus and amygdala in FreeSurfer's aseg.
 _ASEG_GREY = {"left": (3, 17, 18), "right": (42, 53, 54)}
 _NOT_MAPPED = ("Cerebel", "Vermis", "Caudate", "Putamen", "Pallidum", "Thalamus")
-_MNI = ["mni_x", "mni_y", "mni_z"]
 
 
 def positions_on(cortex: Cortex, sites: pd.DataFrame) -> np.ndarray:
     """Return the sites' positions in the space of a cortex."""
     if cortex.subject == "fsaverage":
-        return mni152_to_mni305(sites[_MNI].to_numpy(float))
-    return sites[["x", "y", "z"]].to_numpy(float)
+        return mni152_to_mni305(sites[MNI_COLUMNS].to_numpy(float))
+    return sites[OWN_COLUMNS].to_numpy(float)
 
 
 def project_to_cortex(
@@ -53,6 +53,8 @@ def project_to_volume(
     values: ArrayLike,
     subject: str | None = None,
     subjects_dir: PathLike | None = None,
+    *,
+    simulated: bool = False,
 ) -> nibabel.Nifti1Image:
     """Return an image of cortex, hippocampus and amygdala, at every second voxel.
 
@@ -61,11 +63,11 @@ def project_to_volume(
     if subject in (None, "fsaverage"):
         labels, grey, to_sites = _template_grey()
         to_world, space = to_sites, "mni"
-        positions = sites[_MNI].to_numpy(float)
+        positions = sites[MNI_COLUMNS].to_numpy(float)
     else:
         labels, grey, to_sites, to_world = _patient_grey(str(subject), subjects_dir)
         space = "scanner"
-        positions = sites[["x", "y", "z"]].to_numpy(float)
+        positions = sites[OWN_COLUMNS].to_numpy(float)
     labels = labels[::_VOXEL_STEP, ::_VOXEL_STEP, ::_VOXEL_STEP]
     coarse = np.diag([_VOXEL_STEP] * 3 + [1])
     inside = np.isin(labels, [*grey["left"], *grey["right"]])
@@ -73,10 +75,7 @@ def project_to_volume(
     on_left = np.isin(labels[inside], grey["left"])
     volume = np.full(labels.shape, np.nan, np.float32)
     volume[inside] = _project(positions, sites, values, points, on_left)
-    image = nibabel.Nifti1Image(volume, to_world @ coarse)
-    image.set_sform(image.affine, space)
-    image.header.set_xyzt_units("mm")
-    return image
+    return make_image(volume, to_world @ coarse, space, simulated=simulated)
 
 
 def _template_grey() -> tuple[np.ndarray, dict, np.ndarray]:

@@ -10,6 +10,9 @@ from mne.transforms import apply_trans
 from ..runtime import PathLike
 
 TEMPLATE_SPACES = ("mni152", "mni305")
+#: The columns of a table of sites: in the electrodes' own space, and in MNI152.
+OWN_COLUMNS = ["x", "y", "z"]
+MNI_COLUMNS = ["mni_x", "mni_y", "mni_z"]
 
 # FreeSurfer's published affine, with the shift in metres.
 _MNI305_TO_MNI152 = np.array(

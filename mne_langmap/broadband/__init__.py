@@ -6,7 +6,6 @@ from ._change import compute_power_change
 from ._change_result import PowerChange
 from ._index import compute_broadband_index
 from ._index_result import BroadbandIndex
-from ._slider import time_slider
 
 __all__ = [
     "BoldCoupling",
@@ -15,5 +14,4 @@ __all__ = [
     "compute_bold_coupling",
     "compute_broadband_index",
     "compute_power_change",
-    "time_slider",
 ]

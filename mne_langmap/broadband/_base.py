@@ -8,9 +8,8 @@ import pandas as pd
 from ..report import Section
 from ..results import Result
 from ..runtime import count, join_names
-from ._spectrogram import LINE_GUARD
+from ._design import LINE_GUARD
 
-ALPHA = 0.05
 CAUTION = (
     "A rise shows that cortex takes part in the task, not that it is needed for it. "
     "A contact without one is not thereby safe to remove."
@@ -67,13 +66,3 @@ class ContactResult(Result):
             f"{p['band'][0]:g}–{p['band'][1]:g} Hz that lie more than "
             f"{LINE_GUARD:g} Hz from the harmonics of {mains} Hz."
         )
-
-
-def in_ms(span: tuple[float, float]) -> str:
-    """Write a span for a sentence."""
-    return f"{1000 * span[0]:g} to {1000 * span[1]:g} ms".replace("-", "−")
-
-
-def format_p(p: float) -> str:
-    """Write a p-value for a table."""
-    return "–" if np.isnan(p) else "< 0.001" if p < 0.001 else f"{p:.3f}"

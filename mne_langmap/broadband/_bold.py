@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from ..anatomy import read_image
+from ..anatomy import is_simulated_image, read_image
 from ..runtime import (
-    SIMULATED,
     Verbose,
     check_number,
     collect_messages,
@@ -103,7 +102,7 @@ def compute_bold_coupling(
             "zero_is_missing": bool(zero_is_missing),
         },
         warnings=messages,
-        simulated=power_change.simulated or SIMULATED in str(img.header),
+        simulated=power_change.simulated or is_simulated_image(img),
     )
 
 

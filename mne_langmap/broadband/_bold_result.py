@@ -8,8 +8,8 @@ import pandas as pd
 
 from ..report import Section
 from ..results import Result
-from ..runtime import count
-from ._base import ALPHA, format_p
+from ..runtime import count, format_p
+from ..stats import ALPHA
 from ._image import LEAST_COVERAGE
 from ._plots import plot_coupling
 

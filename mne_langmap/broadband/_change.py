@@ -9,24 +9,19 @@ from scipy.special import stdtr, stdtrit
 
 from ..contacts import ElectrodesLike, ReferenceLike
 from ..runtime import Verbose, collect_messages, parallel_map
+from ..spectral import mains_frequencies
+from ..stats import ALPHA, ratio
 from ..trials import Recordings, TrialTables, load_trials
-from ._base import ALPHA
 from ._change_result import PowerChange
-from ._spectrogram import (
+from ._design import (
     WINDOW,
-    check_band,
     check_baseline,
+    check_broad_band,
     check_span,
     clear_frequencies,
     window_centres,
 )
-from ._trials import (
-    EVENT,
-    common_fields,
-    mains_frequencies,
-    plan_spectrograms,
-    warn_of_silence,
-)
+from ._spectrograms import EVENT, common_fields, plan_spectrograms, warn_of_silence
 
 _TIME_STEP = WINDOW / 2
 _FREQUENCY_STEP = 1.0
@@ -100,7 +95,7 @@ def compute_power_change(
     ----------
     Kunii et al. (2013), NeuroImage.
     """
-    band, baseline = check_band(band), check_baseline(baseline)
+    band, baseline = check_broad_band(band), check_baseline(baseline)
     period = check_span("period", period)
     if period[0] < baseline[1]:
         raise ValueError(f"period {period} must start after baseline {baseline} ends.")
@@ -118,7 +113,7 @@ def compute_power_change(
             picks=picks,
             electrodes=electrodes,
         )
-        mains = mains_frequencies(inst, line_freq)
+        mains = mains_frequencies(data.infos, line_freq)
         freqs = clear_frequencies(band, _FREQUENCY_STEP, mains)
         spectrograms = plan_spectrograms(
             data, np.concatenate(centres), freqs, "hann", log=log_power
@@ -156,7 +151,7 @@ def _standard_change(
     """Return each trial's change; power has the axes (trial, window, frequency)."""
     spread = whole.std(axis=(0, 1))
     change = period.mean(axis=1) - baseline.mean(axis=1)
-    return (change / np.where(spread > 0, spread, np.nan)).mean(axis=1)
+    return ratio(change, spread).mean(axis=1)
 
 
 def _test_rise(names: list[str], changes: np.ndarray) -> pd.DataFrame:
@@ -164,7 +159,7 @@ def _test_rise(names: list[str], changes: np.ndarray) -> pd.DataFrame:
     n_trials = changes.shape[1]
     mean = changes.mean(axis=1)
     error = changes.std(axis=1, ddof=1) / np.sqrt(n_trials)
-    t = mean / np.where(error > 0, error, np.nan)
+    t = ratio(mean, error)
     p = np.minimum(stdtr(n_trials - 1, -t) * np.isfinite(t).sum(), 1)
     margin = stdtrit(n_trials - 1, 0.975) * error
     return pd.DataFrame(

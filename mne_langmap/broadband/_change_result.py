@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, ClassVar
 import pandas as pd
 
 from ..report import Section
-from ..runtime import check_option
-from ._base import CAUTION, ContactResult, format_p, in_ms
+from ..runtime import check_option, format_p, format_span
+from ._base import CAUTION, ContactResult
 from ._plots import is_placed, plot_change, plot_change_on_brain
 
 if TYPE_CHECKING:
@@ -102,9 +102,9 @@ class PowerChange(ContactResult):
         section.methods(
             self._describe_spectra("Hann", "125 ms"),
             "Each frequency was standardised over all trials from "
-            f"{in_ms(p['standardised_over'])}. The change is the band's mean over "
-            f"{in_ms(p['period'])} less that over {in_ms(p['baseline'])}. A contact is "
-            "active if a one-sided t-test over trials gives p < 0.05 after Bonferroni "
-            "correction over contacts. The method follows Kunii et al. (NeuroImage, "
-            "2013).",
+            f"{format_span(p['standardised_over'])}. The change is the band's mean "
+            f"over {format_span(p['period'])} less that over "
+            f"{format_span(p['baseline'])}. A contact is active if a one-sided t-test "
+            "over trials gives p < 0.05 after Bonferroni correction over contacts. The "
+            "method follows Kunii et al. (NeuroImage, 2013).",
         )

@@ -8,20 +8,19 @@ import pandas as pd
 from mne.transforms import apply_trans
 from scipy.spatial.transform import Rotation
 
-from ..anatomy import TEMPLATE_SPACES, mni152_to_mni305
+from ..anatomy import (
+    MNI_COLUMNS,
+    OWN_COLUMNS,
+    TEMPLATE_SPACES,
+    mni152_to_mni305,
+    stated_space,
+)
 from ..runtime import check_option, warn
 
 #: A subdural contact has about half of its sphere outside the brain.
 LEAST_COVERAGE = 0.25
 
 _METRES = {"meter": 1.0, "micron": 1e-6}
-_SCANNER_CODE, _TEMPLATE_CODES = 1, (3, 4)
-
-
-def _space_code(img: Any) -> int | None:
-    if not isinstance(img, nibabel.Nifti1Pair):
-        return None
-    return int(img.header["sform_code"]) or int(img.header["qform_code"])
 
 
 def choose_space(img: Any, space: str | None, electrode_space: str) -> str:
@@ -29,16 +28,16 @@ def choose_space(img: Any, space: str | None, electrode_space: str) -> str:
     check_option("space", space, [*TEMPLATE_SPACES, "electrodes", None])
     if space is not None:
         return space
-    code = _space_code(img)
+    stated = stated_space(img)
     if electrode_space in TEMPLATE_SPACES:
-        if code == _SCANNER_CODE:
+        if stated == "scanner":
             warn(
                 "The BOLD image's header says scanner space, but it was read as MNI152 "
                 "because the contacts are on the template. If it was not normalised, "
                 "the result is wrong. If it was, say so with space='mni152'."
             )
         return "mni152"
-    if electrode_space == "scanner" and code not in _TEMPLATE_CODES:
+    if electrode_space == "scanner" and stated in ("scanner", None):
         return "electrodes"
     raise ValueError(
         f"The contacts are in {electrode_space} space, and the BOLD image may be in "
@@ -49,7 +48,7 @@ def choose_space(img: Any, space: str | None, electrode_space: str) -> str:
 
 def positions_in(space: str, sites: pd.DataFrame) -> np.ndarray:
     """Return the sites' positions in the image's space."""
-    columns = ["x", "y", "z"] if space == "electrodes" else ["mni_x", "mni_y", "mni_z"]
+    columns = OWN_COLUMNS if space == "electrodes" else MNI_COLUMNS
     positions = sites[columns].to_numpy(float)
     if np.isnan(positions).all():
         raise ValueError(
@@ -67,7 +66,8 @@ def sample_spheres(
     The same lattice of points is looked up in every sphere, so a voxel counts by how
     much of it is inside, whatever the voxels' size and order.
     """
-    unit = img.header.get_xyzt_units()[0] if _space_code(img) else "mm"
+    is_nifti = isinstance(img, nibabel.Nifti1Pair)
+    unit = img.header.get_xyzt_units()[0] if is_nifti else "mm"
     to_voxels = np.linalg.inv(np.diag([_METRES.get(unit, 1e-3)] * 3 + [1]) @ img.affine)
     offsets = apply_trans(to_voxels, radius * _unit_ball(), move=False)
     means, coverage = np.full(len(positions), np.nan), np.zeros(len(positions))

@@ -15,25 +15,19 @@ from ..runtime import (
     parallel_map,
     resolve_seed,
 )
-from ..stats import draw_signs, fdr_correct, permutation_p, sign_flip_scores
+from ..spectral import mains_frequencies
+from ..stats import ALPHA, draw_signs, fdr_correct, permutation_p, sign_flip_scores
 from ..trials import Recordings, TrialTables, load_trials
-from ._base import ALPHA
-from ._index_result import BroadbandIndex
-from ._spectrogram import (
+from ._design import (
     WINDOW,
-    check_band,
     check_baseline,
+    check_broad_band,
     check_span,
     clear_frequencies,
     window_centres,
 )
-from ._trials import (
-    EVENT,
-    common_fields,
-    mains_frequencies,
-    plan_spectrograms,
-    warn_of_silence,
-)
+from ._index_result import BroadbandIndex
+from ._spectrograms import EVENT, common_fields, plan_spectrograms, warn_of_silence
 
 _TIME_STEP = WINDOW / 10
 _FREQUENCY_STEP = 2.0
@@ -119,7 +113,7 @@ def compute_broadband_index(
     ----------
     Kunii et al. (2013), Clinical Neurophysiology.
     """
-    band, baseline = check_band(band), check_baseline(baseline)
+    band, baseline = check_broad_band(band), check_baseline(baseline)
     check_span("(0, tmax)", (0.0, tmax))
     threshold = check_number("threshold", threshold, 0.01, 1)
     n_permutations = check_count("n_permutations", n_permutations, 99, 10_000)
@@ -137,7 +131,7 @@ def compute_broadband_index(
             picks=picks,
             electrodes=electrodes,
         )
-        mains = mains_frequencies(inst, line_freq)
+        mains = mains_frequencies(data.infos, line_freq)
         freqs = clear_frequencies(band, _FREQUENCY_STEP, mains)
         spectrograms = plan_spectrograms(
             data, np.r_[before, times], freqs, "hamming", log=log_power

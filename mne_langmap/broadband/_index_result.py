@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ..report import Section
-from ..runtime import check_number, check_option
-from ._base import CAUTION, ContactResult, in_ms
+from ..runtime import check_number, check_option, format_span
+from ._base import CAUTION, ContactResult
 from ._plots import index_slider, is_placed, plot_index, plot_index_on_brain
 
 if TYPE_CHECKING:
@@ -162,9 +162,10 @@ class BroadbandIndex(ContactResult):
         section.methods(
             self._describe_spectra("Hamming", "25 ms"),
             "Each bin after the stimulus was compared with its trial's mean over "
-            f"{in_ms(p['baseline'])} by a two-sided test with {p['n_permutations']:,} "
-            f"sign flips (seed {p['rng']}), at a false discovery rate of 5% over time "
-            "within each frequency. The index is the share of frequencies that rose, "
-            f"and a contact is active if it reaches {p['threshold']:g}. The method "
-            "follows Kunii et al. (Clinical Neurophysiology, 2013).",
+            f"{format_span(p['baseline'])} by a two-sided test with "
+            f"{p['n_permutations']:,} sign flips (seed {p['rng']}), at a false "
+            "discovery rate of 5% over time within each frequency. The index is the "
+            "share of frequencies that rose, and a contact is active if it reaches "
+            f"{p['threshold']:g}. The method follows Kunii et al. (Clinical "
+            "Neurophysiology, 2013).",
         )

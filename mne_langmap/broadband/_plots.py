@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..anatomy import BrainAxes, positions_on
-from ._slider import time_slider
+from ..figures import cell_edges, new_figure, time_slider
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -48,11 +48,9 @@ def plot_index(peaks: pd.DataFrame, times: np.ndarray, data: np.ndarray) -> "Fig
     """Draw the index by contact and time."""
     figure, panels = _contact_panels(peaks["channel"], peaks["active"])
     for ax, rows in panels:
-        edges = np.r_[rows, rows[-1] + 1] - 0.5
-        half = (times[1] - times[0]) / 2
         mesh = ax.pcolormesh(
-            1000 * np.r_[times - half, times[-1] + half],
-            edges,
+            cell_edges(1000 * times),
+            cell_edges(rows),
             data[rows],
             cmap=_INDEX_COLOURS,
             vmin=0,
@@ -68,18 +66,11 @@ def _contact_panels(
     names: pd.Series, active: pd.Series
 ) -> tuple["Figure", list[tuple["Axes", np.ndarray]]]:
     """Give each contact a named row, in as many panels as keep the names legible."""
-    import matplotlib.pyplot as plt
-
     n_panels = min(-(-len(names) // _ROWS_PER_PANEL), _MOST_PANELS)
     parts = np.array_split(np.arange(len(names)), n_panels)
     height = len(parts[0])
-    figure, axes = plt.subplots(
-        ncols=n_panels,
-        figsize=(5.5 + 1.5 * n_panels, max(3, 1 + -(-height // 7))),
-        sharex=True,
-        squeeze=False,
-        layout="constrained",
-    )
+    figure = new_figure(5.5 + 1.5 * n_panels, max(3, 1 + -(-height // 7)))
+    axes = figure.subplots(ncols=n_panels, sharex=True, squeeze=False)
     for ax, rows in zip(axes[0], parts, strict=True):
         ax.set_yticks(rows, names.iloc[rows], fontsize=8, parse_math=False)
         ax.set_ylim(rows[0] + height - 0.5, rows[0] - 0.5)
@@ -149,7 +140,7 @@ def _brain(
         )
     sides = set(sites["hemisphere"])
     views = ["left"] * ("left" in sides) + ["bottom"] + ["right"] * ("right" in sides)
-    figure = plt.figure(figsize=(1.5 + 3.25 * len(views), 4), layout="constrained")
+    figure = new_figure(1.5 + 3.25 * len(views), 4)
     brain = BrainAxes(figure, views)
     colours = plt.cm.ScalarMappable(plt.Normalize(*limits), cmap)
     figure.colorbar(colours, ax=brain.axes, label=label, shrink=0.8)
@@ -176,9 +167,8 @@ def _mark(
 
 def plot_coupling(table: pd.DataFrame, fit: dict[str, Any]) -> "Figure":
     """Draw BOLD against the power change, with the line through the active contacts."""
-    import matplotlib.pyplot as plt
-
-    figure, ax = plt.subplots(figsize=(7.5, 4.4), layout="constrained")
+    figure = new_figure(7.5, 4.4)
+    ax = figure.subplots()
     table = table.dropna(subset=["change", "bold"])
     active, rest = table[table["significant"]], table[~table["significant"]]
     ax.axhline(0, color="0.85", zorder=0)

@@ -8,9 +8,7 @@ from pathlib import Path
 
 import mne_langmap
 
-from ..io import read_json
-from ..runtime import atomic_path
-from ._records import write_json
+from ..runtime import atomic_path, read_json, write_json
 
 _NAME = "mne-langmap"
 # BIDS has no standard yet for these kinds of file.

@@ -8,9 +8,9 @@ from typing import Any
 import pandas as pd
 
 from ..group import compute_group_atlas
-from ..io import parse_entities, read_json
+from ..io import parse_entities
 from ..results import Result, read_result
-from ..runtime import warn
+from ..runtime import read_json, warn
 from ..stimulation import HFAMap, compute_hfa_probability, compute_symptom_probability
 from ._jobs import Outcome
 

@@ -5,19 +5,15 @@ their hashes, so an interrupted write can never pass for a finished one.
 """
 
 import hashlib
-import json
 from collections.abc import Iterable
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 import mne_langmap
 
-from ..io import read_json
-from ..runtime import atomic_path
+from ..runtime import as_plain_data, read_json, write_json
 
 _LIBRARIES = ("mne", "mne-bids", "numpy", "scipy", "pandas")
 
@@ -67,25 +63,6 @@ class Record:
             "OutputFiles": _describe(outputs, self._path.parent, None),
         }
         write_json(self._path, self.saved)
-
-
-def write_json(path: Path, content: dict[str, Any]) -> None:
-    """Write JSON, whole or not at all."""
-    with atomic_path(path, overwrite=True) as scratch:
-        text = json.dumps(as_plain_data(content), indent=2, ensure_ascii=False)
-        scratch.write_text(f"{text}\n", "utf-8")
-
-
-def as_plain_data(content: Any) -> Any:
-    """Return the content as it would come back from a JSON file."""
-
-    def plain(value: Any) -> Any:
-        return (
-            value.tolist() if isinstance(value, np.ndarray | np.generic) else str(value)
-        )
-
-    # JSON has no NaN or infinity.
-    return json.loads(json.dumps(content, default=plain), parse_constant=str)
 
 
 def _describe(paths: Iterable[Path], root: Path, known: Any) -> dict[str, Any]:

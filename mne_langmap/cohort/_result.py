@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 
+from ..figures import new_figure
 from ..report import Section
 from ..results import Result
 from ..runtime import count, join_names
@@ -76,13 +77,11 @@ class Cohort(Result):
         figure : matplotlib.figure.Figure
             The figure.
         """
-        import matplotlib.pyplot as plt
-
         rows = self._rows("computed", "reused", "failed")
         counts = pd.crosstab(rows["analysis"], rows["status"] == "failed")
         counts = counts.reindex(columns=[False, True], fill_value=0)
-        size = (7, 1.2 + 0.35 * len(counts))
-        figure, axes = plt.subplots(figsize=size, layout="constrained")
+        figure = new_figure(7, 1.2 + 0.35 * len(counts))
+        axes = figure.subplots()
         done, failed = counts[False], counts[True]
         axes.barh(counts.index, done, 0.6, color="#0072b2", label="Done")
         axes.barh(

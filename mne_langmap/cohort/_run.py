@@ -10,6 +10,7 @@ import pandas as pd
 from ..runtime import (
     PathLike,
     Verbose,
+    as_plain_data,
     check_readable,
     collect_messages,
     join_names,
@@ -20,7 +21,7 @@ from ._executors import map_on_dask, map_on_joblib
 from ._group import any_simulated, pool_results
 from ._jobs import Outcome, Patient
 from ._plan import plan_jobs
-from ._records import as_plain_data, software_versions
+from ._records import software_versions
 from ._reports import write_group_report, write_group_results
 from ._result import Cohort
 from ._settings import read_settings

@@ -8,7 +8,7 @@ from ._electrodes import (
     describe_sites,
     read_electrodes,
 )
-from ._names import Contact, match_names, parse_contacts
+from ._names import Contact, find_name, match_names, parse_contacts
 from ._quality import check_signals
 from ._reference import Reference, ReferenceLike, build_reference
 
@@ -23,6 +23,7 @@ __all__ = [
     "check_signals",
     "choose_channels",
     "describe_sites",
+    "find_name",
     "match_names",
     "parse_contacts",
     "read_electrodes",

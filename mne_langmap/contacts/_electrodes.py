@@ -10,7 +10,15 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from ..anatomy import TEMPLATE_SPACES, Atlas, load_aal, parse_space, to_mni152
+from ..anatomy import (
+    MNI_COLUMNS,
+    OWN_COLUMNS,
+    TEMPLATE_SPACES,
+    Atlas,
+    load_aal,
+    parse_space,
+    to_mni152,
+)
 from ..runtime import PathLike, check_option, count, join_names, note, warn
 from ..tables import LENGTH_UNITS, TableLike
 from ._names import NameIndex, parse_recording
@@ -66,9 +74,7 @@ class Electrodes:
         for row, places in enumerate(self._find(channels)):
             if places:
                 coordinates[row] = known[places].mean(axis=0)
-        sites = pd.DataFrame(
-            coordinates, columns=["x", "y", "z", "mni_x", "mni_y", "mni_z"]
-        )
+        sites = pd.DataFrame(coordinates, columns=[*OWN_COLUMNS, *MNI_COLUMNS])
         sites.insert(0, "channel", channels)
         placed = sites["mni_x"].notna().to_numpy()
         # The step between the templates could carry a medial contact across x = 0.

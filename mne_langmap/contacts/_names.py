@@ -101,3 +101,9 @@ def match_names(
             f"The channels are {join_names(available)}."
         )
     return [available[place] for place in places if place is not None]
+
+
+def find_name(name: str, available: Sequence[str]) -> str | None:
+    """Return the available spelling of a name, or None if no single one matches."""
+    place = NameIndex(available).find(name)
+    return None if place is None else available[place]

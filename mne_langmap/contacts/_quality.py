@@ -7,6 +7,7 @@ import pandas as pd
 from scipy import fft
 
 from ..runtime import join_names, note, warn
+from ..spectral import MAINS
 
 _FLAT_SHARE = 0.5
 _FLAT_SIZE = 1e-3
@@ -75,5 +76,5 @@ def _line_prominence(signal: np.ndarray, second: int) -> float:
     pieces = signal[starts[:, None] + np.arange(second)] * np.hanning(second)
     power = (np.abs(fft.rfft(pieces)[:, :70]) ** 2).mean(axis=0) + np.finfo(float).tiny
     return 10 * np.log10(
-        max(power[f] / np.median(power[f - 7 : f + 8]) for f in (50, 60))
+        max(power[f] / np.median(power[f - 7 : f + 8]) for f in map(int, MAINS))
     )

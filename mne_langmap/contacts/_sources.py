@@ -1,6 +1,5 @@
 """Positions as files and MNE objects state them, before any checking."""
 
-import json
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -12,7 +11,7 @@ import pandas as pd
 from mne.io.constants import FIFF
 
 from ..anatomy import parse_space
-from ..runtime import note
+from ..runtime import note, read_json
 from ..tables import LENGTH_UNITS, Column, TableLike, read_table
 from ._names import parse_contacts
 
@@ -106,10 +105,7 @@ def _read_coordsystem(table: Path) -> tuple[str, str | None]:
     path = table.with_name(
         table.name.removesuffix("electrodes.tsv") + "coordsystem.json"
     )
-    try:
-        content = dict(json.loads(path.read_bytes())) if path.is_file() else {}
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"{path} is not a valid JSON object: {error}") from None
+    content = read_json(path) if path.is_file() else {}
     space = str(content.get("iEEGCoordinateSystem", space))
     unit = str(content.get("iEEGCoordinateUnits"))
     if unit == "pixels":

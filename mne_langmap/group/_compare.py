@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
+from ..anatomy import MNI_COLUMNS
 from ..runtime import Seed, Verbose, collect_messages, count, note, resolve_seed, warn
-from ..stats import draw_signs, permutation_p, sign_flip_scores
+from ..stats import ALPHA, draw_signs, permutation_p, sign_flip_scores
 from ._atlas import map_pool
-from ._pool import MNI, Pool, describe
+from ._pool import Pool, describe
 from ._result import AtlasComparison, GroupAtlas
 from ._volumes import members, patient_sums, volume_courses
 
-_ALPHA = 0.05
 # Up to this many patients, every pattern of signs is tried.
 _MOST_FOR_EXACT = 12
 _N_FLIPS = 2**_MOST_FOR_EXACT - 1
@@ -65,7 +65,7 @@ def compare_atlases(
         table["p_corrected"] = _test_volumes(
             pool, members(a.volumes, sites, radius), np.random.default_rng(seed)
         ).ravel()
-        table["significant"] = table["p_corrected"] <= _ALPHA
+        table["significant"] = table["p_corrected"] <= ALPHA
     inherited = list(dict.fromkeys([*a.warnings, *b.warnings, *messages]))
     return AtlasComparison(**fields, warnings=inherited)
 
@@ -97,7 +97,10 @@ def _pair(
     pairs = a.sites.reset_index().merge(
         b.sites.reset_index(), on=["patient", "channel"], suffixes=("", "_b")
     )
-    moved = pairs[MNI].to_numpy() - pairs[[f"{axis}_b" for axis in MNI]].to_numpy()
+    moved = (
+        pairs[MNI_COLUMNS].to_numpy()
+        - pairs[[f"{axis}_b" for axis in MNI_COLUMNS]].to_numpy()
+    )
     pairs = pairs[np.linalg.norm(moved, axis=1) <= _SAME_PLACE]
     times, in_a, in_b = np.intersect1d(a.times, b.times, return_indices=True)
     if pairs.empty or len(times) < 2:
@@ -135,10 +138,10 @@ def _test_volumes(
     n = np.array([len(total) for total, _ in sums])
     smallest = 2.0 ** (1 - np.minimum(n, _MOST_FOR_EXACT + 1))
     n_tests = 1
-    while (smallest * n_tests <= _ALPHA).sum() > n_tests:
+    while (smallest * n_tests <= ALPHA).sum() > n_tests:
         n_tests += 1
     p = np.full((len(volumes), len(pool.times)), np.nan)
-    for row in np.flatnonzero(smallest * n_tests <= _ALPHA):
+    for row in np.flatnonzero(smallest * n_tests <= ALPHA):
         total, counts = sums[row]
         means = total / np.maximum(counts, 1)
         scores, null = sign_flip_scores(means, _signs(len(means), rng))

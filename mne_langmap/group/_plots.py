@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ..anatomy import BrainAxes, load_cortex
-from ..broadband import time_slider
-from ..runtime import count
-from ._wording import event_name, format_time, measure_name
+from ..figures import literal_legend, new_figure, time_slider
+from ..runtime import count, format_time
+from ._wording import event_name, measure_name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -85,12 +85,10 @@ def _brains(
     atlas: "GroupAtlas", colours: "ScalarMappable", label: str
 ) -> tuple["Figure", list[BrainAxes], "Colorbar"]:
     """Lay out a row of views for each hemisphere that is sampled."""
-    import matplotlib.pyplot as plt
-
     halves = np.split(atlas.n_patients, [load_cortex().n_left])
     sides = [s for s, n in zip(("left", "right"), halves, strict=True) if n.any()]
     sides = sides or ["left"]
-    figure = plt.figure(figsize=(10, 1 + 2.75 * len(sides)), layout="constrained")
+    figure = new_figure(10, 1 + 2.75 * len(sides))
     grid = figure.add_gridspec(len(sides), 2, width_ratios=[7, 1])
     brains = [
         BrainAxes(figure.add_subfigure(grid[row, 0]), [side, f"{side}_medial", last])
@@ -105,16 +103,12 @@ def _brains(
 
 def plot_volumes(atlas: "GroupAtlas") -> "Figure":
     """Draw the time course of each volume of interest."""
-    import matplotlib.pyplot as plt
-
     p, table = atlas.parameters, atlas.to_data_frame()
     if table.empty:
         raise ValueError("No volume of interest has a contact. Give your own volumes.")
     n_volumes = len(atlas.volumes)
     n_rows, n_columns = -(-n_volumes // _COLUMNS), min(n_volumes, _COLUMNS)
-    figure = plt.figure(
-        figsize=(1.5 + 2.75 * n_columns, 1 + 2 * n_rows), layout="constrained"
-    )
+    figure = new_figure(1.5 + 2.75 * n_columns, 1 + 2 * n_rows)
     first = None
     for number, (name, course) in enumerate(table.groupby("volume", sort=False), 1):
         ax = figure.add_subplot(n_rows, n_columns, number, sharex=first, sharey=first)
@@ -124,11 +118,14 @@ def plot_volumes(atlas: "GroupAtlas") -> "Figure":
         (_draw_tasks if "names" in p else _draw_course)(ax, course)
     if "names" in p:
         lines = figure.axes[0].lines[1:3]
-        legend = figure.legend(
-            lines, p["names"], loc="outside upper center", ncols=2, frameon=False
+        literal_legend(
+            figure,
+            lines,
+            p["names"],
+            loc="outside upper center",
+            ncols=2,
+            frameon=False,
         )
-        for text in legend.get_texts():
-            text.set_parse_math(False)
     _limit_to_means(
         figure.axes[0], table.filter(["a", "b"] if "names" in p else ["value"]), p
     )

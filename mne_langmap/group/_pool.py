@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from ..anatomy import MNI_COLUMNS
 from ..broadband import BroadbandIndex
 from ..naming import NamingMap
 from ..results import read_result
@@ -16,7 +17,6 @@ Source: TypeAlias = NamingMap | BroadbandIndex | PathLike
 Sources: TypeAlias = Mapping[Any, Source | list[Source]] | Iterable[Source]
 
 MAX_CONTACTS = 200_000
-MNI = ["mni_x", "mni_y", "mni_z"]
 
 _SAME_PLACE = 0.001
 
@@ -100,9 +100,9 @@ def _extract(patient: str, source: Source, band: str | None, event: str) -> _Rec
             f"{patient} has a {type(result).__name__}."
         )
     courses.columns = np.rint(1e6 * courses.columns.to_numpy(float)).astype(int)
-    sites = result.sites[["channel", *MNI, "hemisphere", "region", "fault"]].assign(
-        patient=patient, n_trials=result.parameters["n_trials"]
-    )
+    sites = result.sites[
+        ["channel", *MNI_COLUMNS, "hemisphere", "region", "fault"]
+    ].assign(patient=patient, n_trials=result.parameters["n_trials"])
     measure |= {"range": tuple(measure["range"]), "event": event}
     return _Recording(
         patient, sites, courses, measure, result.parameters, result.simulated
@@ -159,7 +159,7 @@ def _check_distinct(recordings: list[_Recording]) -> None:
     """Refuse copies, which would pass for further patients."""
     seen: dict[int, str] = {}
     for one in recordings:
-        values, places = one.courses.to_numpy(), one.sites[MNI].to_numpy(float)
+        values, places = one.courses.to_numpy(), one.sites[MNI_COLUMNS].to_numpy(float)
         key = hash((values.tobytes(), places.tobytes()))
         if key in seen and np.nan_to_num(values).any():
             raise ValueError(
@@ -185,7 +185,7 @@ def _shared_times(recordings: list[_Recording]) -> pd.DataFrame:
 def _usable(sites: pd.DataFrame, values: np.ndarray) -> np.ndarray:
     """Leave out what would put a value in the wrong place, or a false zero anywhere."""
     reasons = {
-        "without a position on the template": sites[MNI].isna().any(axis=1),
+        "without a position on the template": sites[MNI_COLUMNS].isna().any(axis=1),
         "with a doubtful signal": sites["fault"] != "",
         "without a measurement": np.isnan(values).all(axis=1),
     }
@@ -211,10 +211,10 @@ def _merge_sessions(
     sites: pd.DataFrame, courses: pd.DataFrame
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Average a contact that a patient has in several results, if it has not moved."""
-    places = (sites[MNI] / _SAME_PLACE).round()
-    keys = [sites["patient"], sites["channel"], *(places[axis] for axis in MNI)]
+    places = (sites[MNI_COLUMNS] / _SAME_PLACE).round()
+    keys = [sites["patient"], sites["channel"], *(places[axis] for axis in MNI_COLUMNS)]
     contact = sites.groupby(keys, sort=False).ngroup()
-    columns = ["patient", "channel", *MNI, "hemisphere", "region"]
+    columns = ["patient", "channel", *MNI_COLUMNS, "hemisphere", "region"]
     merged = sites.loc[~contact.duplicated(), columns].reset_index(drop=True)
     merged["n_trials"] = sites["n_trials"].groupby(contact).mean().to_numpy()
     return merged, courses.groupby(contact).mean()

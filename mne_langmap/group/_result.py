@@ -10,10 +10,10 @@ import pandas as pd
 from ..anatomy import load_cortex
 from ..report import Section
 from ..results import Result
-from ..runtime import check_number, check_option, count, join_names
+from ..runtime import check_number, check_option, count, format_time, join_names
 from ._plots import plot_brain, plot_coverage, plot_volumes
-from ._report import fill_section
-from ._wording import format_time, format_value
+from ._section import fill_section
+from ._wording import format_value
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
+from ..anatomy import MNI_COLUMNS
 from ..contacts import read_electrodes
 from ..runtime import join_names, note
+from ..stats import ratio
 from ..tables import Column, TableLike, read_table
-from ._pool import MNI
 from ._spread import on_side
 
 VolumesLike: TypeAlias = Mapping[str, Sequence[float]] | TableLike | None
@@ -48,7 +49,7 @@ def _default_centres() -> pd.DataFrame:
         for side, sign in (("left", 1), ("right", -1))
         for name, (x, y, z) in _LANDMARKS.items()
     ]
-    return pd.DataFrame(rows, columns=["volume", *MNI])
+    return pd.DataFrame(rows, columns=["volume", *MNI_COLUMNS])
 
 
 def _read_centres(volumes: Mapping[str, Sequence[float]] | TableLike) -> pd.DataFrame:
@@ -68,7 +69,7 @@ def _read_centres(volumes: Mapping[str, Sequence[float]] | TableLike) -> pd.Data
     points = read_electrodes(volumes, space="mni152")
     if lost := [name for name in listed["name"] if name not in points.names]:
         raise ValueError(f"These volumes have no position: {join_names(lost)}.")
-    centres = pd.DataFrame(points.positions, columns=MNI)
+    centres = pd.DataFrame(points.positions, columns=MNI_COLUMNS)
     centres.insert(0, "volume", points.names)
     return centres
 
@@ -77,11 +78,11 @@ def members(
     centres: pd.DataFrame, sites: pd.DataFrame, radius: float
 ) -> list[np.ndarray]:
     """Tell, per volume, which sites lie in it and in its hemisphere."""
-    positions = sites[MNI].to_numpy(float)
+    positions = sites[MNI_COLUMNS].to_numpy(float)
     return [
         (np.linalg.norm(positions - centre, axis=1) <= radius)
         & (on_side(sites, "left" if centre[0] < 0 else "right") | (centre[0] == 0))
-        for centre in centres[MNI].to_numpy(float)
+        for centre in centres[MNI_COLUMNS].to_numpy(float)
     ]
 
 
@@ -119,7 +120,7 @@ def _course(sums: np.ndarray, counts: np.ndarray) -> np.ndarray:
     """
     total, n_contacts = sums.sum(axis=0), counts.sum(axis=0)
     n_patients = (counts > 0).sum(axis=0)
-    mean = total / np.where(n_contacts > 0, n_contacts, np.nan)
+    mean = ratio(total, n_contacts)
     n = np.where(n_patients >= _FEWEST_FOR_INTERVAL, n_patients, np.nan)
     without = (total - sums) / np.maximum(n_contacts - counts, 1)
     variance = (n - 1) / n * ((without - mean) ** 2).sum(axis=0)

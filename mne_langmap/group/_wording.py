@@ -9,11 +9,6 @@ _EVENT_NAMES = {
 }
 
 
-def format_time(seconds: float) -> str:
-    """Write a time for reading."""
-    return f"{1000 * seconds:g} ms".replace("-", "−")
-
-
 def format_value(value: float, parameters: dict[str, Any]) -> str:
     """Write an index or a percent change."""
     return f"{value:.2f}" if parameters["measure"] == "hgbi" else f"{value:+.0f}%"

@@ -3,7 +3,7 @@
 from ._positions import place_contacts
 from ._recording import read_recording
 from ._runs import find_run_trials, mark_bad
-from ._sidecars import find_sidecar, is_recording, parse_entities, read_json
+from ._sidecars import find_sidecar, is_recording, parse_entities
 
 __all__ = [
     "find_run_trials",
@@ -12,6 +12,5 @@ __all__ = [
     "mark_bad",
     "parse_entities",
     "place_contacts",
-    "read_json",
     "read_recording",
 ]

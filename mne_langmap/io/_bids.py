@@ -6,11 +6,11 @@ from pathlib import Path
 import mne
 import pandas as pd
 
-from ..runtime import SIMULATED, note
+from ..runtime import SIMULATED, note, read_json
 from ._channels import apply_channels, read_channels
 from ._events import apply_events
 from ._positions import apply_electrodes
-from ._sidecars import find_root, find_sidecar, read_json
+from ._sidecars import find_root, find_sidecar
 from ._signal import open_signal
 
 

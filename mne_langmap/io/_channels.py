@@ -5,7 +5,7 @@ from pathlib import Path
 import mne
 import pandas as pd
 
-from ..contacts import match_names
+from ..contacts import find_name
 from ..runtime import count, join_names, note, warn
 from ..tables import Column, read_table
 
@@ -87,11 +87,4 @@ def _set_types(raw: mne.io.BaseRaw, stated: pd.Series) -> None:
 def _match(names: list[str], channels: list[str]) -> list[str | None]:
     """Return each name's channel: the same name, else another spelling of it."""
     unclaimed = [channel for channel in channels if channel not in names]
-
-    def find(name: str) -> str | None:
-        try:
-            return match_names(name, unclaimed, what="channels.tsv")[0]
-        except ValueError:
-            return None
-
-    return [name if name in channels else find(name) for name in names]
+    return [n if n in channels else find_name(n, unclaimed) for n in names]

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..runtime import count, note, warn
 from ..tables import TIME_UNITS, Column, read_table
+from ..trials import is_bad
 
 _LABELS = ("trial_type", "label", "value")
 _COLUMNS = [
@@ -33,7 +34,7 @@ def apply_events(raw: mne.io.BaseRaw, plain: mne.io.BaseRaw, path: Path | None) 
         events = own
     else:
         # A span that was marked bad in the file stays bad.
-        bad = own[own["description"].str.lower().str.startswith(("bad", "edge"))]
+        bad = own[own["description"].map(is_bad).astype(bool)]
         events = pd.concat([events, bad]) if len(bad) else events
         events = events[~events.round(4).duplicated()]
     annotations = mne.Annotations(

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import mne
 
-from ..anatomy import attach_montage, mni152_to_mni305
+from ..anatomy import MNI_COLUMNS, attach_montage, mni152_to_mni305
 from ..contacts import Electrodes, read_electrodes
 from ..runtime import note
 
@@ -27,7 +27,7 @@ def place_contacts(raw: mne.io.BaseRaw, electrodes: Electrodes) -> None:
     sites = electrodes.locate(names).dropna(subset="mni_x")
     if sites.empty:
         return
-    positions = mni152_to_mni305(sites[["mni_x", "mni_y", "mni_z"]].to_numpy())
+    positions = mni152_to_mni305(sites[MNI_COLUMNS].to_numpy())
     montage = mne.channels.make_dig_montage(
         dict(zip(sites["channel"], positions, strict=True)), coord_frame="mni_tal"
     )

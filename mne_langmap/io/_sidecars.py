@@ -1,9 +1,7 @@
 """Find the BIDS files that describe a recording."""
 
-import json
 import re
 from pathlib import Path
-from typing import Any
 
 from ..anatomy import TEMPLATE_SPACES, parse_space
 from ..runtime import PathLike, join_names
@@ -62,17 +60,6 @@ def find_sidecar(path: PathLike, suffix: str, extension: str) -> Path | None:
         if best:
             return best[0]
     return None
-
-
-def read_json(path: Path) -> dict[str, Any]:
-    """Read a JSON sidecar."""
-    try:
-        content = json.loads(path.read_bytes())
-    except ValueError as error:
-        raise ValueError(f"{path} is not valid JSON ({error}). Mend it.") from None
-    if not isinstance(content, dict):
-        raise ValueError(f"{path} must hold a JSON object in braces. Mend it.")
-    return content
 
 
 def _split_name(name: str) -> dict[str, str] | None:

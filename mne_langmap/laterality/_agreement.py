@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 import pandas as pd
 
+from ..figures import new_figure
 from ..report import Section
 from ..results import Result
 from ..runtime import collect_messages, count, note
-from ..stats import wilson_interval
+from ..stats import ratio, wilson_interval
 from ._index import INCONCLUSIVE, VERDICTS, parse_verdict
 
 if TYPE_CHECKING:
@@ -47,14 +48,16 @@ class Agreement(Result):
     @property
     def kappa(self) -> float:
         """Cohen's unweighted κ; NaN if all verdicts are the same."""
-        return _ratio(self.n * self.n_agree - self._chance, self.n**2 - self._chance)
+        return float(
+            ratio(self.n * self.n_agree - self._chance, self.n**2 - self._chance)
+        )
 
     @property
     def mcc(self) -> float:
         """Matthews' correlation coefficient; NaN if either list has only one class."""
         spreads = [self.n**2 - (self.table.sum(axis=k) ** 2).sum() for k in (0, 1)]
         scale = np.sqrt(np.prod(spreads, dtype=float))
-        return _ratio(self.n * self.n_agree - self._chance, scale)
+        return float(ratio(self.n * self.n_agree - self._chance, scale))
 
     @property
     def _chance(self) -> float:
@@ -81,9 +84,8 @@ class Agreement(Result):
 
     def plot(self) -> "Figure":
         """Draw the cross-table, and return the figure."""
-        import matplotlib.pyplot as plt
-
-        figure, ax = plt.subplots(figsize=(4.5, 4), layout="constrained")
+        figure = new_figure(4.5, 4)
+        ax = figure.subplots()
         counts = self.table.to_numpy()
         ax.imshow(counts, cmap="Blues", vmin=0, vmax=2 * max(counts.max(), 1))
         for (row, column), number in np.ndenumerate(counts):
@@ -155,7 +157,3 @@ def _read_verdicts(values: Iterable[Any], name: str, binary: bool) -> list[str]:
     verdicts = [parse_verdict(value, name, options) for value in listed]
     merged = {"right": "atypical", "bilateral": "atypical"} if binary else {}
     return [merged.get(verdict, verdict) for verdict in verdicts]
-
-
-def _ratio(top: float, bottom: float) -> float:
-    return float(top / bottom) if bottom else np.nan

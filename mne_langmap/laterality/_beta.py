@@ -19,8 +19,8 @@ from ..runtime import (
     note,
     resolve_seed,
 )
-from ._clusters import paired_t
-from ._decrease import ALPHA, CLUSTER_THRESHOLD, N_RESAMPLES, DecreaseTest
+from ..stats import ALPHA, paired_t
+from ._decrease import CLUSTER_THRESHOLD, N_RESAMPLES, DecreaseTest
 from ._dics import ORIENTATIONS, compute_source_power, make_kernels
 from ._epochs import (
     choose_sensors,

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 import pandas as pd
 
+from ..figures import new_figure
 from ..report import Section
 from ..results import Result
 from ..runtime import join_names
@@ -98,16 +99,9 @@ class LateralityComparison(Result):
 
     def plot(self) -> "Figure":
         """Draw each method's verdicts on one scale, and return the figure."""
-        import matplotlib.pyplot as plt
-
         heights = [len(result.table) for result in self.results.values()]
-        figure, axes = plt.subplots(
-            len(heights),
-            figsize=(8, 0.8 + 0.6 * len(heights) + 0.35 * sum(heights)),
-            height_ratios=heights,
-            layout="constrained",
-            squeeze=False,
-        )
+        figure = new_figure(8, 0.8 + 0.6 * len(heights) + 0.35 * sum(heights))
+        axes = figure.subplots(len(heights), height_ratios=heights, squeeze=False)
         for ax, (name, result) in zip(axes[:, 0], self.results.items(), strict=True):
             draw_verdicts(ax, result)
             ax.set_title(name, weight="bold", parse_math=False)

@@ -6,15 +6,21 @@ import numpy as np
 import pandas as pd
 
 from ..runtime import check_count, check_number, check_option, join_names, note, warn
-from ..stats import bootstrap_counts, permutation_p
-from ._clusters import cluster_mass, grid_edges, paired_t, permute_maxima
+from ..stats import (
+    ALPHA,
+    bootstrap_counts,
+    cluster_mass,
+    grid_edges,
+    paired_t,
+    permutation_p,
+    permute_maxima,
+)
 from ._head import GRID_AFFINE, GRID_SHAPE
 from ._images import voxel_centres
 from ._index import check_cutoff
 from ._regions import RegionWeights
 from ._verdicts import MEASURES, count_activity, locate_peaks, tabulate_verdicts
 
-ALPHA = 0.05
 CLUSTER_THRESHOLD = 1.65
 N_RESAMPLES = 1000
 

@@ -11,10 +11,9 @@ import numpy as np
 from nibabel.affines import apply_affine
 from scipy import ndimage
 
-from ..anatomy import load_aal, read_image
-from ..runtime import SIMULATED, check_option
+from ..anatomy import is_simulated_image, load_aal, read_image, stated_space
+from ..runtime import check_option
 
-_OTHER_SPACES = {1: "scanner", 3: "Talairach"}
 _WAY_OUT = "Normalise it to MNI space first."
 _OVERRIDE = f'{_WAY_OUT} If it is there already, pass space="mni152".'
 
@@ -60,24 +59,18 @@ def read_volume(
     image_ras = nibabel.as_closest_canonical(nibabel.Nifti1Image(values, image.affine))
     if space is None:
         _check_declared_space(image, image_ras.affine)
-    description = (
-        image.header["descrip"] if isinstance(image, nibabel.Nifti1Pair) else ""
-    )
     return Volume(
         np.ascontiguousarray(image_ras.dataobj),
         image_ras.affine,
-        SIMULATED in str(description),
+        is_simulated_image(image),
     )
 
 
 def _check_declared_space(image: Any, affine: np.ndarray) -> None:
-    if isinstance(image, nibabel.Nifti1Pair):
-        code = int(image.header["sform_code"] or image.header["qform_code"])
-        if code in _OTHER_SPACES:
-            raise ValueError(
-                f"The image is not in MNI space: its header says {_OTHER_SPACES[code]} "
-                f"space (code {code}). {_OVERRIDE}"
-            )
+    if (space := stated_space(image)) not in ("MNI", None):
+        raise ValueError(
+            f"The image is not in MNI space: its header says {space} space. {_OVERRIDE}"
+        )
     tilt = np.degrees(nibabel.affines.obliquity(affine).max())
     if tilt > 1:
         raise ValueError(

@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from ..stats import ratio
+
 SIDES = ("left", "right")
 VERDICTS = ("left", "bilateral", "right")
 INCONCLUSIVE = "inconclusive"
@@ -37,8 +39,7 @@ def laterality_index(left: ArrayLike, right: ArrayLike) -> np.ndarray:
                 f"{name} must be finite and not negative; got {wrong[0]:g}. For "
                 "decreases, pass their size."
             )
-    total = left + right
-    return (left - right) / np.where(total > 0, total, np.nan)
+    return ratio(left - right, left + right)
 
 
 def classify_laterality(li: ArrayLike, cutoff: float = 0.1) -> np.ndarray:

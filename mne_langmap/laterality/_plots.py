@@ -7,6 +7,8 @@ from nibabel.affines import apply_affine
 from scipy import ndimage
 
 from ..anatomy import BrainAxes, load_cortex, mni305_to_mni152
+from ..figures import literal_legend, new_figure
+from ..runtime import true_minus
 from ._index import INCONCLUSIVE
 
 if TYPE_CHECKING:
@@ -48,7 +50,7 @@ def draw_verdicts(ax: "Axes", result: "Laterality") -> None:
         ax.text(1.02, y, text, color=colour, va="center", transform=where)
     ax.set_yticks(range(len(table)), table["roi"], parse_math=False)
     ticks = [1, 0.5, cutoff, -cutoff, -0.5, -1]
-    ax.set_xticks(ticks, [f"{tick:+g}".replace("-", "−") for tick in ticks], size=9)
+    ax.set_xticks(ticks, [true_minus(f"{tick:+g}") for tick in ticks], size=9)
     ax.set(xlim=(1.08, -1.08), ylim=(len(table) - 0.4, -0.6))
     ax.set_title("Left", loc="left", color=COLOURS["left"], weight="bold")
     ax.set_title("Right", loc="right", color=COLOURS["right"], weight="bold")
@@ -56,10 +58,8 @@ def draw_verdicts(ax: "Axes", result: "Laterality") -> None:
 
 def plot_verdicts(result: "Laterality") -> "Figure":
     """Draw the verdicts in a figure of their own."""
-    import matplotlib.pyplot as plt
-
-    size = (8, 1.4 + 0.45 * len(result.table))
-    figure, ax = plt.subplots(figsize=size, layout="constrained")
+    figure = new_figure(8, 1.4 + 0.45 * len(result.table))
+    ax = figure.subplots()
     draw_verdicts(ax, result)
     ax.set_title("Bilateral", color="0.4")
     ax.set_xlabel("Laterality index, with its 95% interval")
@@ -68,11 +68,8 @@ def plot_verdicts(result: "Laterality") -> "Figure":
 
 def plot_curve(result: "Laterality") -> "Figure":
     """Draw the index, and the number of voxels behind it, over thresholds."""
-    import matplotlib.pyplot as plt
-
-    figure, (top, bottom) = plt.subplots(
-        2, figsize=(8, 4.5), sharex=True, height_ratios=(3, 1), layout="constrained"
-    )
+    figure = new_figure(8, 4.5)
+    (top, bottom) = figure.subplots(2, sharex=True, height_ratios=(3, 1))
     cutoff, lines = result.parameters["cutoff"], []
     top.axhspan(-cutoff, cutoff, color="0.92")
     for _, steps in result.curve.groupby("roi", sort=False):
@@ -81,9 +78,7 @@ def plot_curve(result: "Laterality") -> "Figure":
     for ax in (top, bottom):
         used = ax.axvline(result.parameters["level"], color="0.2", linestyle="--")
     names = [*result.table["roi"], "Threshold used"]
-    legend = figure.legend([*lines, used], names, loc="outside right upper")
-    for text in legend.get_texts():
-        text.set_parse_math(False)
+    literal_legend(figure, [*lines, used], names, loc="outside right upper")
     top.set_yticks([-1, 0, 1], ["Right −1", "0", "Left +1"])
     top.set(ylim=(-1.08, 1.08), ylabel="Laterality index")
     unit = "t of the decrease, uncorrected" if result._from_meg else "map's units"
@@ -99,7 +94,7 @@ def plot_brain(result: "Laterality") -> "Figure":
     from matplotlib.colors import Normalize
 
     n_rows = 1 + result._from_meg
-    figure = plt.figure(figsize=(10, 2.9 * n_rows), layout="constrained")
+    figure = new_figure(10, 2.9 * n_rows)
     rows = figure.subfigures(n_rows, squeeze=False)[:, 0]
     points = 1000 * mni305_to_mni152(load_cortex().vertices)
     steps = _REACH * np.vstack([np.zeros(3), np.eye(3), -np.eye(3)])

@@ -8,7 +8,7 @@ import nibabel
 import numpy as np
 import pandas as pd
 
-from ..anatomy import load_cortex, mni305_to_mni152
+from ..anatomy import load_cortex, make_image, mni305_to_mni152
 from ..report import Section
 from ..results import Result
 from ..runtime import SIMULATED, check_option
@@ -108,12 +108,11 @@ class Laterality(Result):
         img : nibabel.Nifti1Image
             The image, zero where there is no value.
         """
-        image = nibabel.Nifti1Image(self._volume(field).values.copy(), self.affine)
-        image.set_sform(self.affine, "mni")
-        image.header.set_xyzt_units("mm")
-        image.header["descrip"] = ", ".join(
-            [SIMULATED] * self.simulated + ["uncorrected"] * self._uncorrected
-        )
+        values = self._volume(field).values.copy()
+        image = make_image(values, self.affine, "mni", simulated=self.simulated)
+        if self._uncorrected:
+            marks = [SIMULATED] * self.simulated
+            image.header["descrip"] = ", ".join([*marks, "uncorrected"])
         return image
 
     def to_stc(self, field: str | None = None) -> Any:

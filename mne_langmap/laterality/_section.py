@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..report import Section
-from ..runtime import join_names
+from ..runtime import format_span, join_names, true_minus
 from ._index import INCONCLUSIVE
 from ._plots import describe_verdict
 from ._regions import LANGUAGE_ROIS
@@ -45,7 +45,7 @@ def summarise(result: "Laterality") -> str:
 
 def format_index(value: float) -> str:
     """Write an index with its sign, and a dash if it is missing."""
-    return "–" if np.isnan(value) else f"{value:+.2f}".replace("-", "−")
+    return "–" if np.isnan(value) else true_minus(f"{value:+.2f}")
 
 
 def fill_section(result: "Laterality", section: Section) -> None:
@@ -133,11 +133,6 @@ def _describe_data(settings: dict[str, Any]) -> str:
     )
 
 
-def format_window(window: tuple[float, float]) -> str:
-    """Write a window in milliseconds."""
-    return f"{1000 * window[0]:.0f} to {1000 * window[1]:.0f} ms".replace("-", "−")
-
-
 def _meg_methods(result: "Laterality") -> list[str]:
     settings = result.parameters
     low, high = settings["band"]
@@ -156,8 +151,8 @@ def _meg_methods(result: "Laterality") -> list[str]:
     return [
         f"Power at {(low + high) / 2:g} ± {(high - low) / 2:g} Hz was estimated with "
         f"{settings['n_tapers']} DPSS tapers in the baseline "
-        f"({format_window(settings['baseline'])}) and the task "
-        f"({format_window(settings['task'])}). One DICS filter was made from both, "
+        f"({format_span(settings['baseline'])}) and the task "
+        f"({format_span(settings['task'])}). One DICS filter was made from both, "
         f"with {100 * settings['reg']:g}% regularisation and {head}. Each trial's "
         f"source power was taken {_ORIENTATIONS[settings['pick_ori']]}, on a "
         "mirror-symmetric 10 mm grid in MNI space.",

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 import pandas as pd
 
+from ..figures import new_figure
 from ..report import Section
 from ..results import Result
-from ..runtime import check_option, join_names
+from ..runtime import check_option, format_span, join_names
 from ..stats import find_runs
 from ._index import SIDES
 from ._plots import COLOURS
-from ._section import format_window
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -49,13 +49,13 @@ class SensorLaterality(Result):
     def summary(self) -> str:
         """Return the finding in one sentence."""
         parts = [
-            f"over the {side} sensors at {join_names(map(format_window, spans), 3)}"
+            f"over the {side} sensors at {join_names(map(format_span, spans), 3)}"
             for side in SIDES
             if (spans := self._spans(side))
         ]
         if parts:
             return f"The evoked field is stronger {', and '.join(parts)}."
-        window = format_window(self.parameters["window"])
+        window = format_span(self.parameters["window"])
         local = ", though clusters of sensors differ" * (len(self.clusters) > 0)
         return f"Neither side's evoked field is clearly stronger at {window}{local}."
 
@@ -87,12 +87,10 @@ class SensorLaterality(Result):
         return [(times[start] - half, times[stop - 1] + half) for start, stop in runs]
 
     def _plot_power(self) -> "Figure":
-        import matplotlib.pyplot as plt
         from matplotlib.colors import LinearSegmentedColormap
 
-        figure, axes = plt.subplots(
-            1, 3, figsize=(11, 3.6), sharey=True, layout="constrained"
-        )
+        figure = new_figure(11, 3.6)
+        axes = figure.subplots(1, 3, sharey=True)
         limit = np.fmax(self.power[list(SIDES)].abs().max().max(), 10)
         sides = [COLOURS["right"], "white", COLOURS["left"]]
         panels = {
@@ -118,11 +116,9 @@ class SensorLaterality(Result):
         return figure
 
     def _plot_evoked(self) -> "Figure":
-        import matplotlib.pyplot as plt
 
-        figure, (course, helmet) = plt.subplots(
-            1, 2, figsize=(10, 3.6), width_ratios=(2.3, 1), layout="constrained"
-        )
+        figure = new_figure(10, 3.6)
+        (course, helmet) = figure.subplots(1, 2, width_ratios=(2.3, 1))
         x, y, z = self.pairs[["x", "y", "z"]].to_numpy().T
         # Seen from above, with the helmet's rim folded outwards.
         y, z = y - y.mean(), z - np.quantile(z, 0.3)
@@ -166,7 +162,7 @@ class SensorLaterality(Result):
         )
         if len(self.clusters):
             rows = [
-                (side, format_window((tmin, tmax)), len(sensors), p)
+                (side, format_span((tmin, tmax)), len(sensors), p)
                 for side, tmin, tmax, p, sensors in self.clusters.to_numpy()
             ]
             headers = ["Stronger side", "Time", "Sites", "Corrected p"]
@@ -177,10 +173,10 @@ class SensorLaterality(Result):
         )
         section.methods(
             "Sensors were scaled by their SD in the baseline "
-            f"({format_window(settings['baseline'])}). Evoked power was estimated in "
+            f"({format_span(settings['baseline'])}). Evoked power was estimated in "
             f"{settings['n_groups']} groups of trials, as the product of each group's "
             "two half-averages. Left was tested against right at "
-            f"{format_window(settings['window'])} by {settings['n_permutations']:,} "
+            f"{format_span(settings['window'])} by {settings['n_permutations']:,} "
             f"sign flips at {settings['alpha']:.0%}, two-sided: over time with FDR "
             "correction and for two time points running, and over mirrored sensors "
             "and time by cluster mass.",

@@ -19,9 +19,17 @@ from ..runtime import (
     resolve_seed,
 )
 from ..spectral import MorletBank
-from ..stats import draw_signs, fdr_correct, find_runs, permutation_p, sign_flip_scores
-from ._clusters import cluster_mass, paired_t, permute_maxima
-from ._decrease import ALPHA
+from ..stats import (
+    ALPHA,
+    cluster_mass,
+    draw_signs,
+    fdr_correct,
+    find_runs,
+    paired_t,
+    permutation_p,
+    permute_maxima,
+    sign_flip_scores,
+)
 from ._epochs import (
     choose_sensors,
     find_window,

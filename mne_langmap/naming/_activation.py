@@ -3,12 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from ..stats import fdr_correct, find_runs, permutation_p
+from ..stats import ALPHA, fdr_correct, find_runs, permutation_p
 from ._design import Band, event_slices, in_period
 from ._measure import BandMeasure
 from ._spectra import Spectra
-
-ALPHA = 0.05
 
 
 def correct(measured: BandMeasure, bins: pd.DataFrame, correction: str) -> np.ndarray:

@@ -2,7 +2,6 @@
 
 from typing import TYPE_CHECKING
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.cm import ScalarMappable
@@ -16,7 +15,8 @@ from ..anatomy import (
     project_to_cortex,
     view_contacts,
 )
-from ._labels import band_label
+from ..figures import new_figure
+from ._wording import band_label
 
 if TYPE_CHECKING:
     from ._result import NamingMap
@@ -85,7 +85,7 @@ def _placed(
 def _brain_figure(
     result: "NamingMap", band: str, scale: ScalarMappable
 ) -> tuple[Figure, BrainAxes]:
-    figure = plt.figure(figsize=(11, 4.2), layout="constrained")
+    figure = new_figure(11, 4.2)
     brain = BrainAxes(figure)
     bar = figure.colorbar(
         scale, ax=brain.axes, location="bottom", shrink=0.35, aspect=30

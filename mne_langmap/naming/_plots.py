@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ..figures import cell_edges, new_figure
 from ._brain import colour_scale, plot_brain, plot_surface
-from ._labels import EVENT_LABELS, band_label
+from ._wording import EVENT_LABELS, band_label
 
 if TYPE_CHECKING:
     from ._result import NamingMap
@@ -95,7 +95,7 @@ def plot_spectrograms(result: "NamingMap", band: str, names: list[str]) -> Figur
             ax.set_facecolor("0.75")
             for rows in _unbroken(result._freqs):
                 values = result._spectrograms[site][np.ix_(rows, bins)]
-                edges = _edges(times), _edges(result._freqs[rows])
+                edges = cell_edges(times), cell_edges(result._freqs[rows])
                 ax.pcolormesh(*edges, values, cmap=scale.cmap, norm=scale.norm)
         row[0].set_ylabel(name, fontweight="bold", parse_math=False)
     figure.supylabel("Frequency (Hz)", fontsize=10)
@@ -129,15 +129,14 @@ def _events(result: "NamingMap") -> Iterator[tuple[np.ndarray, np.ndarray]]:
 def _event_axes(result: "NamingMap", n_rows: int, height: float) -> tuple[Figure, Any]:
     """Make a column of axes per event, on one scale of time."""
     sizes = result._bins.groupby("event", sort=False).size()
-    figure, axes = plt.subplots(
+    figure = new_figure(_WIDTH if len(sizes) > 1 else 0.8 * _WIDTH, height)
+    axes = figure.subplots(
         n_rows,
         len(sizes),
-        figsize=(_WIDTH if len(sizes) > 1 else 0.8 * _WIDTH, height),
         width_ratios=sizes.to_numpy(),
         sharex="col",
         sharey=True,
         squeeze=False,
-        layout="constrained",
     )
     ax: Axes
     for ax in axes.flat:
@@ -156,10 +155,3 @@ def _unbroken(freqs: np.ndarray) -> list[np.ndarray]:
     steps = np.diff(freqs)
     breaks = steps > max(5.01, 2 * np.median(steps) if len(steps) else 0)
     return np.split(np.arange(len(freqs)), np.flatnonzero(breaks) + 1)
-
-
-def _edges(centres: np.ndarray) -> np.ndarray:
-    if len(centres) == 1:
-        return centres + np.array([-0.5, 0.5])
-    padded = np.pad(centres, 1, "reflect", reflect_type="odd")
-    return (padded[:-1] + padded[1:]) / 2

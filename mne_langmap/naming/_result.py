@@ -173,7 +173,7 @@ class NamingMap(Result):
         return PLOTS[kind](self, name, names)
 
     def _fill_section(self, section: "Section") -> None:
-        from ._report import fill_section
+        from ._section import fill_section
 
         fill_section(self, section)
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..anatomy import BrainAxes, positions_on
 from ..contacts import parse_contacts
+from ..figures import new_figure
 from ..naming import NamingMap
 from ..report import Section
 from ..runtime import count, join_names
@@ -195,9 +196,8 @@ class NamingBesideStimulation:
         }
 
     def _plot(self) -> "Figure":
-        import matplotlib.pyplot as plt
 
-        figure = plt.figure(figsize=(11, 4.4), layout="constrained")
+        figure = new_figure(11, 4.4)
         brain = BrainAxes(figure)
         handles = []
         for label, sites in self._layers().items():

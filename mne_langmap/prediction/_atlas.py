@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..anatomy import load_cortex
+from ..figures import new_figure
 from ..report import Section
 from ..results import Result
 from ..runtime import (
@@ -22,19 +23,18 @@ from ..runtime import (
     note,
     resolve_seed,
     warn,
+    with_interval,
 )
-from ..stats import bootstrap_counts, percentile_interval
+from ..stats import bootstrap_counts, percentile_interval, ratio
 from ..tables import TableLike
 from ._inputs import MAX_PATIENTS
 from ._model_card import ModelCard
-from ._plots import new_figure
-from ._roc import ratio
 from ._scoring import score_against_stimulation
 from ._scoring_result import StimulationScore
 from ._site_plots import draw_brain, paint_sites
 from ._sites import stack_patients
 from ._virtual_resection import VirtualResection
-from ._wording import spans, with_interval
+from ._wording import spans
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -14,13 +14,13 @@ from ..runtime import (
     check_option,
     collect_messages,
     join_names,
-    note,
     parallel_map,
 )
+from ..spectral import mains_frequencies
+from ..stats import ratio
 from ..trials import EVENTS, Recordings, TrialData, TrialTables, load_trials
 from ._band_power import BandPower, Spectrum
 from ._band_result import BandFeatures
-from ._roc import ratio
 
 Periods = Mapping[str, tuple[str, float, float]]
 
@@ -106,7 +106,7 @@ def compute_band_features(
             electrodes=electrodes,
         )
         used = _available(wanted, data, required=periods is not None)
-        line_freqs = _line_freqs(line_freq, inst)
+        line_freqs = mains_frequencies(data.infos, line_freq)
         meter = _Meter(data, bands, used, baseline, line_freqs)
         measured = parallel_map(
             meter.measure, range(len(data.names)), n_jobs=n_jobs, description="Contacts"
@@ -188,16 +188,6 @@ def _available(periods: Periods, data: TrialData, *, required: bool) -> Periods:
             "Add it to the trial table, or leave the period out."
         )
     return used
-
-
-def _line_freqs(line_freq: float | None, inst: Any) -> list[float]:
-    if line_freq is None:
-        first = inst[0] if isinstance(inst, list | tuple) else inst
-        line_freq = first.info["line_freq"]
-    if line_freq is None:
-        note("The mains frequency is not known, so both 50 and 60 Hz were notched.")
-        return [50.0, 60.0]
-    return [check_number("line_freq", line_freq, 10, 1000)]
 
 
 class _Meter:

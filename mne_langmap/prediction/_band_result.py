@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from ..figures import name_rows, new_figure
 from ..report import Section
 from ..results import Result
 from ..runtime import count, join_names
 from ._inputs import mark
-from ._plots import name_rows, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

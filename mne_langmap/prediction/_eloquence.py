@@ -20,7 +20,7 @@ from ..runtime import (
     resolve_seed,
     warn,
 )
-from ..stats import bootstrap_counts, percentile_interval
+from ..stats import bootstrap_counts, percentile_interval, ratio
 from ._eloquence_result import SCHEMES, EloquenceEvaluation
 from ._estimators import EloquenceClassifier, to_card
 from ._inputs import (
@@ -32,7 +32,7 @@ from ._inputs import (
     refuse_missing,
 )
 from ._logistic import fit_logistic
-from ._roc import count_wins, ratio, resample_auroc
+from ._roc import count_wins, resample_auroc
 from ._search import draw_folds
 
 MIN_PATIENTS = 3

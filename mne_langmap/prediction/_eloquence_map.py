@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..anatomy import MNI_COLUMNS, OWN_COLUMNS
 from ..contacts import build_reference, parse_contacts
 from ..report import Section
 from ..runtime import Verbose, collect_messages, count, join_names
@@ -79,9 +80,9 @@ def _neighbours(sites: pd.DataFrame) -> dict[str, np.ndarray]:
     """Return each pair's rows. A bipolar or lone channel stands for itself."""
     names = sites["channel"].to_numpy(object)
     singles = np.flatnonzero([len(parse_contacts(name)) == 1 for name in names])
-    positions = sites[["x", "y", "z"]].to_numpy()
+    positions = sites[OWN_COLUMNS].to_numpy()
     if np.isnan(positions).all():
-        positions = sites[["mni_x", "mni_y", "mni_z"]].to_numpy()
+        positions = sites[MNI_COLUMNS].to_numpy()
     pairs = {}
     contacts = {parse_contacts(name)[0] for name in names[singles]}
     if any(contact.step(1) in contacts for contact in contacts):

@@ -8,11 +8,11 @@ import pandas as pd
 
 from ..report import Section
 from ..results import Result
-from ..runtime import check_option
+from ..runtime import check_option, with_interval
 from ._estimators import EloquenceClassifier, from_card
 from ._model_card import ModelCard
 from ._plots import plot_comparison, plot_validation
-from ._wording import spans, with_interval
+from ._wording import spans
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

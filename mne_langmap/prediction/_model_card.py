@@ -7,8 +7,8 @@ import pandas as pd
 
 from ..report import Section
 from ..results import Result
+from ..runtime import with_interval
 from ._plots import plot_importances
-from ._wording import with_interval
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

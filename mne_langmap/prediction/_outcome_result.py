@@ -7,12 +7,12 @@ import pandas as pd
 
 from ..report import Section
 from ..results import Result
-from ..runtime import check_option
+from ..runtime import check_option, with_interval
 from ._estimators import OutcomeClassifier, from_card
 from ._model_card import ModelCard
 from ._plots import plot_validation
 from ._search import MAX_SPLITS, N_LEARNERS
-from ._wording import score_table, with_interval
+from ._wording import score_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

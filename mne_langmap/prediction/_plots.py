@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from ..figures import literal_legend, name_rows, new_figure
 from ..stats import wilson_interval
 
 if TYPE_CHECKING:
@@ -13,28 +14,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 GUESSING: dict[str, Any] = {"color": "0.4", "linestyle": ":", "linewidth": 1.2}
-
-
-def new_figure(width: float, height: float, simulated: bool) -> "Figure":
-    """Start a figure, which says so if its data were simulated."""
-    import matplotlib.pyplot as plt
-
-    figure = plt.figure(figsize=(width, height), layout="constrained")
-    if simulated:
-        figure.supxlabel("Simulated data", x=0.99, ha="right", size=9, color="0.35")
-    return figure
-
-
-def name_rows(ax: "Axes", names: Any) -> None:
-    """Label rows 0, 1, ... from the top down with users' text."""
-    ax.set_yticks(range(len(names)), list(names), parse_math=False)
-    ax.set_ylim(len(names) - 0.5, -0.5)
-
-
-def add_legend(ax: "Axes", **options: Any) -> None:
-    """Add a legend of users' text."""
-    for text in ax.legend(**{"frameon": False, "fontsize": 9, **options}).get_texts():
-        text.set_parse_math(False)
 
 
 def draw_intervals(ax: "Axes", table: pd.DataFrame, column: str, names: Any) -> None:
@@ -67,7 +46,9 @@ def plot_validation(
     for ax, diagonal in ((roc, "Guessing: 0.50"), (calibration, "Perfect")):
         ax.plot([0, 1], [0, 1], label=diagonal, **GUESSING)
         ax.set(xlim=(0, 1), ylim=(0, 1))
-        add_legend(ax, loc="upper left", bbox_to_anchor=(0, -0.13))
+        literal_legend(
+            ax, loc="upper left", bbox_to_anchor=(0, -0.13), frameon=False, fontsize=9
+        )
     return figure
 
 

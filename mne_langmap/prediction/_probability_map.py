@@ -7,7 +7,7 @@ import mne
 import numpy as np
 import pandas as pd
 
-from ..anatomy import Cortex, load_cortex, positions_on
+from ..anatomy import Cortex, check_own_brain, load_cortex, positions_on
 from ..report import Section
 from ..results import Result
 from ..runtime import PathLike, check_option, count
@@ -87,12 +87,7 @@ class ProbabilityMap(Result):
         return cortex.to_stc(paint_sites(self.sites, cortex))
 
     def _cortex(self, subject: str | None, subjects_dir: PathLike | None) -> Cortex:
-        space = self.parameters["space"]
-        if subject not in (None, "fsaverage") and space != "freesurfer":
-            raise ValueError(
-                f"The contacts are in {space} space, not in {subject}'s own. Leave "
-                "subject out to use the template."
-            )
+        check_own_brain(subject, self.parameters["space"])
         cortex = load_cortex(subject, subjects_dir)
         if np.isnan(positions_on(cortex, self.sites)).all():
             raise ValueError(

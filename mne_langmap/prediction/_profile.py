@@ -8,14 +8,15 @@ import numpy as np
 import pandas as pd
 from scipy.stats import rankdata
 
+from ..figures import literal_legend, new_figure
 from ..report import Section
 from ..results import Result
 from ..runtime import Seed, Verbose, check_count, collect_messages, count, resolve_seed
-from ..stats import permutation_p
+from ..stats import ALPHA, permutation_p
 from ..tables import TableLike
 from ._band_result import BandFeatures
 from ._inputs import is_marked, refuse_missing
-from ._plots import GUESSING, add_legend, new_figure
+from ._plots import GUESSING
 from ._sites import tabulate_features
 from ._stimulation import label_contacts
 
@@ -129,7 +130,7 @@ def _test(points: pd.DataFrame, seen: np.ndarray, null: np.ndarray) -> pd.DataFr
         null_high=high,
         p=permutation_p(np.abs(seen), np.abs(null)),
         p_corrected=corrected,
-        significant=corrected < 0.05,
+        significant=corrected < ALPHA,
     )
 
 
@@ -187,7 +188,9 @@ class AurocProfile(Result):
             _draw_curves(ax, times, bands, [f"C{n}" for n in range(len(bands))])
             ax.set_title(period, parse_math=False)
             ax.set(xlabel="Time from the event (ms)", ylabel="AUROC" * (column == 0))
-        add_legend(ax, loc="upper left", bbox_to_anchor=(1, 1))
+        literal_legend(
+            ax, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9
+        )
         return figure
 
     def _fill_section(self, section: Section) -> None:

@@ -18,7 +18,7 @@ from ..runtime import (
     resolve_seed,
     warn,
 )
-from ..stats import bootstrap_counts, percentile_interval
+from ..stats import bootstrap_counts, percentile_interval, ratio
 from ..tables import Column, TableLike
 from ._extras import import_extra
 from ._inputs import (
@@ -30,7 +30,6 @@ from ._inputs import (
     refuse_repeats,
 )
 from ._regression_result import OutcomeRegression
-from ._roc import ratio
 
 _MIN_SPARE_PATIENTS = 3
 _N_RESAMPLES = 2000

@@ -5,12 +5,13 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from ..figures import new_figure
 from ..report import Section
 from ..results import Result
-from ..runtime import join_names
-from ._plots import GUESSING, draw_intervals, new_figure
-from ._roc import ratio
-from ._wording import spans, with_interval
+from ..runtime import join_names, with_interval
+from ..stats import ALPHA, ratio
+from ._plots import GUESSING, draw_intervals
+from ._wording import spans
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -100,7 +101,7 @@ class OutcomeRegression(Result):
             _effects(self.coefficients),
             "β is in points of the score per unit of the predictor. Marked: p < 0.05, "
             "without correction for the number of predictors.",
-            marked=self.coefficients["p"] < 0.05,
+            marked=self.coefficients["p"] < ALPHA,
         )
         models = self.models
         skill = {

@@ -9,7 +9,7 @@ import pandas as pd
 from mne.transforms import apply_trans
 from scipy.spatial import KDTree
 
-from ..anatomy import read_image
+from ..anatomy import MNI_COLUMNS, OWN_COLUMNS, read_image
 from ..runtime import (
     check_number,
     check_option,
@@ -18,7 +18,7 @@ from ..runtime import (
     warn,
 )
 from ._inputs import is_marked, mark
-from ._sites import POSITIONS, ChannelFinder, flatten, read_activation, read_sites
+from ._sites import ChannelFinder, flatten, read_activation, read_sites
 
 SIDES = ("left", "right")
 
@@ -77,7 +77,7 @@ def find_resected_contacts(
             "mask into theirs, or list the resected contacts by name."
         )
     sites = read_sites(naming_map, read_activation(naming_map).index)
-    positions = sites[POSITIONS[3:] if space == "mni152" else POSITIONS[:3]].to_numpy()
+    positions = sites[MNI_COLUMNS if space == "mni152" else OWN_COLUMNS].to_numpy()
     if len(lost := sites.index[np.isnan(positions).any(axis=1)]):
         raise ValueError(
             f"No position in {space} space is known for {join_names(lost)}, so a mask "

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from ..stats import ratio
+
 
 def _count_below(scores: np.ndarray, others: np.ndarray) -> np.ndarray:
     """Count the others that each score beats; a tie counts half."""
@@ -39,8 +41,3 @@ def resample_auroc(
 ) -> np.ndarray:
     """Return the AUROC of each resample of groups; NaN where it holds one class."""
     return ratio(*(((counts @ table) * counts).sum(axis=1) for table in (wins, pairs)))
-
-
-def ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
-    """Divide, with NaN where there is nothing to divide by."""
-    return top / np.where(bottom > 0, bottom, np.nan)

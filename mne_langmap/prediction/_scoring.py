@@ -16,10 +16,9 @@ from ..runtime import (
     note,
     resolve_seed,
 )
-from ..stats import bootstrap_counts, percentile_interval, wilson_interval
+from ..stats import bootstrap_counts, percentile_interval, ratio, wilson_interval
 from ..tables import Column, TableLike
 from ._inputs import CHANNEL, PATIENT, is_marked, mark, read_marked
-from ._roc import ratio
 from ._scoring_result import StimulationScore
 from ._sites import by_patient, stack_patients
 from ._stimulation import match_stimulation, name_sites

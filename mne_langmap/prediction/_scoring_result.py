@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from ..figures import new_figure
 from ..report import Section
 from ..results import Result
-from ..runtime import count
-from ._plots import draw_intervals, new_figure
-from ._wording import score_table, with_interval
+from ..runtime import count, with_interval
+from ._plots import draw_intervals
+from ._wording import score_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

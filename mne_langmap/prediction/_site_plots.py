@@ -8,7 +8,8 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from ..anatomy import PROJECTION_RADIUS, BrainAxes, Cortex, positions_on
-from ._plots import GUESSING, name_rows, new_figure
+from ..figures import name_rows, new_figure
+from ._plots import GUESSING
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

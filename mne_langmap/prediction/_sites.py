@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..contacts import match_names, parse_contacts
+from ..anatomy import MNI_COLUMNS, OWN_COLUMNS
+from ..contacts import find_name, parse_contacts
 from ..results import Result
 from ..runtime import join_names
 from ..tables import Column
 from ._inputs import CHANNEL, PATIENT, is_marked, mark, read_marked, refuse_missing
 
-POSITIONS = ["x", "y", "z", "mni_x", "mni_y", "mni_z"]
-SITE_COLUMNS = [*POSITIONS, "hemisphere", "region"]
+_POSITIONS = [*OWN_COLUMNS, *MNI_COLUMNS]
+SITE_COLUMNS = [*_POSITIONS, "hemisphere", "region"]
 # For a bare table; a NamingMap states its own.
 _WAYS = {"high_gamma": "rise", "low_gamma": "rise", "beta": "fall", "alpha": "fall"}
 
@@ -42,12 +43,8 @@ class ChannelFinder:
 
 
 def _look_up(name: str, named: Mapping[str, Any]) -> Any:
-    if name not in named:
-        try:
-            (name,) = match_names(name, list(named), what="A site")
-        except ValueError:
-            return None
-    return named[name]
+    spelling = name if name in named else find_name(name, list(named))
+    return None if spelling is None else named[spelling]
 
 
 def by_patient(source: Any) -> dict[str, Any] | None:
@@ -118,7 +115,7 @@ def read_sites(source: Any, channels: pd.Index) -> pd.DataFrame:
     table = read_marked(source, [CHANNEL, *sides], "map").drop_duplicates("channel")
     sites = table.set_index("channel").reindex(channels, columns=SITE_COLUMNS)
     labels = sites[["hemisphere", "region"]].astype(object)
-    return sites[POSITIONS].astype(float).join(labels.where(labels.notna(), None))
+    return sites[_POSITIONS].astype(float).join(labels.where(labels.notna(), None))
 
 
 def tabulate_features(source: Any) -> pd.DataFrame:

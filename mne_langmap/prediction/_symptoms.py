@@ -9,12 +9,13 @@ import pandas as pd
 from scipy.special import ndtri
 from scipy.stats import spearmanr
 
+from ..figures import name_rows, new_figure
 from ..report import Section
 from ..results import Result
 from ..runtime import Verbose, check_option, collect_messages, count, join_names, note
+from ..stats import ALPHA
 from ..tables import Column
 from ._inputs import is_marked, mark, read_marked
-from ._plots import name_rows, new_figure
 from ._sites import by_patient, read_activation, read_sites
 from ._wording import spans
 
@@ -72,7 +73,7 @@ def compute_symptom_correlation(
     )
     pairs["p_corrected"] = (pairs["p"] * pairs["p"].count()).clip(upper=1)
     return SymptomCorrelation(
-        pairs=pairs.assign(significant=pairs["p_corrected"] < 0.05),
+        pairs=pairs.assign(significant=pairs["p_corrected"] < ALPHA),
         parameters={"band": band},
         warnings=messages,
         simulated=is_marked(changes) or is_marked(table),

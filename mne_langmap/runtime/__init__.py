@@ -1,4 +1,4 @@
-"""How a call runs: argument checks, messages, seeds, parallel work and safe writes."""
+"""How a call runs: argument checks, messages, seeds, parallel work and safe files."""
 
 from ._arguments import (
     Seed,
@@ -10,15 +10,27 @@ from ._arguments import (
     resolve_seed,
 )
 from ._files import PathLike, atomic_path, check_readable, check_writable
-from ._messages import Verbose, collect_messages, count, join_names, note, warn
+from ._json import as_plain_data, read_json, write_json
+from ._messages import Verbose, collect_messages, note, warn
 from ._parallel import parallel_map, progress
 from ._provenance import SIMULATED, is_simulated
+from ._wording import (
+    count,
+    format_interval,
+    format_p,
+    format_span,
+    format_time,
+    join_names,
+    true_minus,
+    with_interval,
+)
 
 __all__ = [
     "SIMULATED",
     "PathLike",
     "Seed",
     "Verbose",
+    "as_plain_data",
     "atomic_path",
     "check_band",
     "check_count",
@@ -29,11 +41,19 @@ __all__ = [
     "check_writable",
     "collect_messages",
     "count",
+    "format_interval",
+    "format_p",
+    "format_span",
+    "format_time",
     "is_simulated",
     "join_names",
     "note",
     "parallel_map",
     "progress",
+    "read_json",
     "resolve_seed",
+    "true_minus",
     "warn",
+    "with_interval",
+    "write_json",
 ]

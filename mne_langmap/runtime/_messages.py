@@ -5,7 +5,7 @@ They end up in reports, so they must not hold file paths, names of people or dat
 
 import sys
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 from types import FrameType
@@ -50,18 +50,3 @@ def _record(message: str) -> None:
     for messages in _collectors.get():
         if message not in messages:
             messages.append(message)
-
-
-def join_names(names: Iterable[object], most: int = 8) -> str:
-    """List names for a sentence: ``A1, A2 and 3 more``."""
-    words = [str(name) for name in names]
-    if len(words) > most:
-        words = [*words[:most], f"{len(words) - most} more"]
-    if len(words) < 2:
-        return "".join(words)
-    return f"{', '.join(words[:-1])} and {words[-1]}"
-
-
-def count(n: int, noun: str) -> str:
-    """Count a regular noun for a sentence: ``1 trial``, ``2 trials``."""
-    return f"{n:,} {noun}{'' if n == 1 else 's'}"

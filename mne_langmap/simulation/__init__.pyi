@@ -1,8 +1,8 @@
 from ._bold import simulate_bold as simulate_bold
 from ._cohort import simulate_cohort as simulate_cohort
 from ._electrodes import simulate_electrodes as simulate_electrodes
+from ._fmri import simulate_language_fmri as simulate_language_fmri
 from ._meg import simulate_language_meg as simulate_language_meg
-from ._meg_fmri import simulate_language_fmri as simulate_language_fmri
 from ._naming import NamingTruth as NamingTruth
 from ._naming import Response as Response
 from ._naming import simulate_naming as simulate_naming

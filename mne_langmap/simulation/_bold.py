@@ -8,8 +8,9 @@ import pandas as pd
 from scipy.ndimage import gaussian_filter
 from scipy.spatial import KDTree
 
+from ..anatomy import MNI_COLUMNS, make_image
 from ..broadband import PowerChange
-from ..runtime import SIMULATED, Seed, check_number, resolve_seed
+from ..runtime import Seed, check_number, resolve_seed
 
 # In metres: how far the image extends around the contacts, and its noise's smoothness.
 _REACH = 0.02
@@ -54,7 +55,7 @@ def simulate_bold(
     check_number("voxel_size, in metres,", voxel_size, 0.001, 0.01)
     table = power_change.to_data_frame()
     truth = table[["channel"]].assign(bold=slope * table["change"])
-    positions = power_change.sites[["mni_x", "mni_y", "mni_z"]].to_numpy(float)
+    positions = power_change.sites[MNI_COLUMNS].to_numpy(float)
     placed = np.isfinite(positions[:, 0]) & truth["bold"].notna().to_numpy()
     if not placed.any():
         raise ValueError("No contact has a position on the template. Pass electrodes.")
@@ -69,8 +70,4 @@ def simulate_bold(
     volume = np.append(planted, np.nan)[nearest] + noise * smooth / smooth.std()
 
     affine = nibabel.affines.from_matvec(1000 * voxel_size * np.eye(3), 1000 * corner)
-    img = nibabel.Nifti1Image(volume.astype(np.float32), affine)
-    img.set_sform(affine, "mni")
-    img.header.set_xyzt_units("mm")
-    img.header["descrip"] = SIMULATED
-    return img, truth
+    return make_image(volume.astype(np.float32), affine, "mni", simulated=True), truth

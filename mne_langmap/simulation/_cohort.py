@@ -1,6 +1,5 @@
 """A BIDS dataset of simulated patients."""
 
-import json
 from pathlib import Path
 
 import mne
@@ -8,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..contacts import read_electrodes
-from ..runtime import SIMULATED, PathLike, Seed, check_count, resolve_seed
+from ..runtime import SIMULATED, PathLike, Seed, check_count, resolve_seed, write_json
 from ..tables import write_table
 from ._electrodes import simulate_electrodes
 from ._naming import Response, simulate_naming
@@ -79,7 +78,7 @@ def simulate_cohort(
         _write_patient(root / patient / "ieeg", patient, raw, contacts)
         truths.append(truth.responses.assign(patient=patient))
     description = {"Name": SIMULATED, "BIDSVersion": "1.9.0", "DatasetType": "raw"}
-    _write_json(root / "dataset_description.json", description)
+    write_json(root / "dataset_description.json", description)
     return root, pd.concat(truths, ignore_index=True)
 
 
@@ -127,12 +126,8 @@ def _write_patient(
         "SoftwareFilters": "n/a",
         "iEEGReference": "n/a",
     }
-    _write_json(folder / f"{task}_ieeg.json", sidecar)
-    _write_json(
+    write_json(folder / f"{task}_ieeg.json", sidecar)
+    write_json(
         folder / f"{space}_coordsystem.json",
         {"iEEGCoordinateSystem": "fsaverage", "iEEGCoordinateUnits": "m"},
     )
-
-
-def _write_json(path: Path, content: object) -> None:
-    path.write_text(json.dumps(content, indent=2) + "\n", "utf-8")

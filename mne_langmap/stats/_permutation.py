@@ -3,6 +3,9 @@
 import numpy as np
 from scipy.stats import false_discovery_control
 
+#: The level of every test that does not take or state its own.
+ALPHA = 0.05
+
 
 def draw_signs(n_flips: int, n_trials: int, rng: np.random.Generator) -> np.ndarray:
     """Draw random signs, shape (n_flips, n_trials)."""

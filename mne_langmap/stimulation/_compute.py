@@ -6,6 +6,7 @@ import mne
 import numpy as np
 import pandas as pd
 
+from ..anatomy import OWN_COLUMNS
 from ..contacts import (
     ElectrodesLike,
     ReferenceLike,
@@ -112,7 +113,7 @@ def compute_hfa_map(
     span = _check_baseline(baseline)
     with collect_messages(verbose) as messages:
         located = as_electrodes(electrodes, raw.info)
-        positions = located.locate(recording.names)[["x", "y", "z"]].to_numpy()
+        positions = located.locate(recording.names)[OWN_COLUMNS].to_numpy()
         montage = build_reference(recording.names, reference, positions=positions)
         sites = located.locate(montage.names)
         anatomy = describe_sites(located, sites)

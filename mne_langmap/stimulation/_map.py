@@ -7,7 +7,13 @@ import mne
 import numpy as np
 import pandas as pd
 
-from ..anatomy import Cortex, load_cortex, project_to_cortex, project_to_volume
+from ..anatomy import (
+    Cortex,
+    check_own_brain,
+    load_cortex,
+    project_to_cortex,
+    project_to_volume,
+)
 from ..results import Result
 from ..runtime import PathLike, check_count, check_option, count
 
@@ -178,8 +184,14 @@ class HFAMap(Result):
         img : nibabel.Nifti1Image
             Values as for :meth:`to_stc`, in voxels of 2 mm.
         """
-        self._check_subject(subject)
-        return project_to_volume(self.sites, self._rises(train), subject, subjects_dir)
+        check_own_brain(subject, self.parameters["space"])
+        return project_to_volume(
+            self.sites,
+            self._rises(train),
+            subject,
+            subjects_dir,
+            simulated=self.simulated,
+        )
 
     def _channels(self, train: int) -> pd.DataFrame:
         return self._table[self._table["train"] == train].reset_index(drop=True)
@@ -197,18 +209,10 @@ class HFAMap(Result):
         return train
 
     def _cortex(self, subject: str | None, subjects_dir: PathLike | None) -> Cortex:
-        self._check_subject(subject)
+        check_own_brain(subject, self.parameters["space"])
         return load_cortex(subject, subjects_dir)
 
-    def _check_subject(self, subject: str | None) -> None:
-        space = self.parameters["space"]
-        if subject not in (None, "fsaverage") and space != "freesurfer":
-            raise ValueError(
-                f"The positions are in {space} space, not in the surface RAS of "
-                f"{subject!r}. Leave subject out, or pass electrodes in that space."
-            )
-
     def _fill_section(self, section: "Section") -> None:
-        from ._report import fill_map_section
+        from ._section import fill_map_section
 
         fill_map_section(self, section)

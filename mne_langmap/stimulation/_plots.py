@@ -12,6 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ..anatomy import BrainAxes, Cortex, positions_on, project_to_cortex
+from ..figures import new_figure
 from ._measurement import ACTIVE, NOT_ACTIVE
 
 if TYPE_CHECKING:
@@ -36,7 +37,8 @@ def plot_overview(hfa: "HFAMap") -> Figure:
     status = hfa._table["status"].to_numpy().reshape(n_trains, n_channels).T
     change = hfa._table["change_db"].to_numpy().reshape(n_trains, n_channels).T
     size = np.clip((4.5 + 0.25 * n_trains, 3 + 0.13 * n_channels), (7, 4), (14, 20))
-    figure, ax = plt.subplots(figsize=size, layout="constrained")
+    figure = new_figure(*size)
+    ax = figure.subplots()
     colours = _colours(hfa)
     legend = {
         "not active": _QUIET,
@@ -77,7 +79,7 @@ def plot_brain(hfa: "HFAMap", train: int, cortex: Cortex) -> Figure:
         # From the midline, lateral channels would seem to be medial ones.
         has_medial = (hfa.sites["mni_x"].abs() < _MEDIAL).any()
         views = [side, "bottom", f"{side}_medial" if has_medial else "top"]
-    figure = plt.figure(figsize=(11, 4.4), layout="constrained")
+    figure = new_figure(11, 4.4)
     brain, colours = BrainAxes(figure, views, cortex), _colours(hfa)
     brain.paint(painted, colours)
     status, change = channels["status"].to_numpy(), channels["change_db"].to_numpy()

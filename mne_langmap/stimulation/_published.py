@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from ..stats import ratio
 from ._measurement import Measurement, UnmappableTrain
 from ._spectra import Stretch, power
 
@@ -59,6 +60,5 @@ def _window_power(signals: np.ndarray, sfreq: float, freqs: np.ndarray) -> np.nd
 def _masked_level(powers: np.ndarray, limit: np.ndarray) -> np.ndarray:
     outlying = powers > limit
     kept = ~(outlying | (outlying.mean(axis=0) >= _MAX_SHARE_OF_CHANNELS))
-    n_kept = kept.sum(axis=-1)
-    mean = (powers * kept).sum(axis=-1) / np.where(n_kept, n_kept, np.nan)
+    mean = ratio((powers * kept).sum(axis=-1), kept.sum(axis=-1))
     return 10 * np.log10(np.maximum(mean, 1e-35))

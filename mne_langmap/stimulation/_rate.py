@@ -7,6 +7,7 @@ from scipy import fft
 from scipy.ndimage import maximum_filter1d
 from scipy.optimize import minimize_scalar
 
+from ..spectral import MAINS
 from ._spectra import power
 
 RATE_RANGE = (10.0, 130.0)
@@ -136,7 +137,7 @@ def _best_comb(scores: np.ndarray, expected: float = np.nan) -> tuple[float, boo
 
 def is_mains(rate: float, alternating: bool) -> bool:
     """Tell the odd harmonics of the mains from alternating pulses at twice its rate."""
-    return alternating and min(abs(rate - 2 * mains) for mains in (50, 60)) < 1
+    return alternating and min(abs(rate - 2 * mains) for mains in MAINS) < 1
 
 
 def _refine(

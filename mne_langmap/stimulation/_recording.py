@@ -7,6 +7,7 @@ import mne
 import numpy as np
 
 from ..contacts import choose_channels
+from ..trials import bad_spans
 
 
 @dataclass(frozen=True)
@@ -46,12 +47,4 @@ class Recording:
 
     def bad_spans(self) -> list[tuple[float, float]]:
         """Return the start and end of what is annotated as bad."""
-        marks = self.raw.annotations
-        starts = marks.onset - self.raw.first_time
-        return [
-            (start, start + duration)
-            for start, duration, text in zip(
-                starts, marks.duration, marks.description, strict=True
-            )
-            if text.casefold().startswith(("bad", "edge"))
-        ]
+        return [(start, stop) for start, stop in bad_spans(self.raw)]

@@ -2,10 +2,11 @@
 
 from typing import TYPE_CHECKING, Any
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+
+from ..figures import new_figure
 
 if TYPE_CHECKING:
     from ._regions import RegionProbability
@@ -47,10 +48,8 @@ def _plot_counts(table: Any, by: str, *, scale: str, **labels: str) -> Figure:
     rows, places = regions.get_indexer(table["region"]), columns.get_indexer(table[by])
     grid = np.full((len(regions), len(columns)), np.nan)
     grid[rows, places] = table["probability"]
-    figure, ax = plt.subplots(
-        figsize=(4.5 + 0.7 * len(columns), max(2.2 + 0.24 * len(regions), 3.5)),
-        layout="constrained",
-    )
+    figure = new_figure(4.5 + 0.7 * len(columns), max(2.2 + 0.24 * len(regions), 3.5))
+    ax = figure.subplots()
     image = ax.imshow(grid, "YlOrRd", vmin=0, vmax=1, aspect="auto")
     for row, place, cell in zip(rows, places, table.itertuples(), strict=True):
         colour = "white" if cell.probability > 0.6 else "black"

@@ -95,6 +95,6 @@ class RegionProbability(Result):
         return self.networks is not None and len(self.networks) > 0
 
     def _fill_section(self, section: "Section") -> None:
-        from ._report import fill_probability_section
+        from ._section import fill_probability_section
 
         fill_probability_section(self, section)

@@ -9,6 +9,7 @@ from scipy import fft
 from scipy.special import stdtr, stdtrit
 
 from ..contacts import Reference
+from ..spectral import MAINS
 from ._detection import infer_site
 from ._harmonic import Lines, measure_harmonic
 from ._marks import site_contacts
@@ -111,7 +112,7 @@ class Mapper:
         if self.method == "published":
             return measure_published(during, before, sfreq, self.band)
         # Connecting a stimulator often changes the mains' strength.
-        mains = (info["line_freq"],) if info["line_freq"] else (50.0, 60.0)
+        mains = (info["line_freq"],) if info["line_freq"] else MAINS
         lowpass = min(info["lowpass"], sfreq / 2)
         return measure_harmonic(
             during, before, sfreq, self.band, Lines(rate, mains), lowpass

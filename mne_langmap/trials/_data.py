@@ -8,6 +8,7 @@ import mne
 import numpy as np
 import pandas as pd
 
+from ..anatomy import OWN_COLUMNS
 from ..contacts import (
     ElectrodesLike,
     Reference,
@@ -41,6 +42,7 @@ class TrialData:
     """
 
     sfreq: float
+    infos: list[mne.Info]
     trials: pd.DataFrame
     channels: pd.DataFrame
     sites: pd.DataFrame
@@ -122,7 +124,7 @@ def load_trials(
         reference,
         unusable=set(quality.loc[~quality["usable"], "channel"]),
         not_in_mean={*excluded, *quality.loc[quality["fault"] != "", "channel"]},
-        positions=located.locate(names)[["x", "y", "z"]].to_numpy(),
+        positions=located.locate(names)[OWN_COLUMNS].to_numpy(),
     )
     sites = located.locate(weights.names)
     sites["fault"] = [
@@ -144,6 +146,7 @@ def load_trials(
     members = np.flatnonzero(weights.common)
     return TrialData(
         sfreq,
+        [run.info for run in runs],
         table,
         _with_quality(channels, quality, weights),
         sites,

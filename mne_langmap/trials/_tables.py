@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..tables import TableLike
+from ._bad import bad_spans
 from ._find import EVENTS, check_order, find_naming_trials, read_trial_table
 
 Windows = Mapping[str, tuple[float, float]]
@@ -55,12 +56,7 @@ def trial_spans(trials: pd.DataFrame, windows: Windows) -> np.ndarray:
 
 def recording_faults(raw: mne.io.BaseRaw, spans: np.ndarray) -> np.ndarray:
     """Say why each span cannot be used; empty if it can."""
-    marks = raw.annotations
-    bad = np.array(
-        [text.casefold().startswith("bad") for text in marks.description], bool
-    )
-    starts = marks.onset[bad] - raw.first_time
-    stops = starts + marks.duration[bad]
+    starts, stops = bad_spans(raw).T
     covered = ((spans[:, :1] <= stops) & (spans[:, 1:] >= starts)).any(axis=1)
     outside = (spans[:, 0] < 0) | (spans[:, 1] > (raw.n_times - 1) / raw.info["sfreq"])
     reasons = ["off the recording's edge", "under a BAD annotation"]

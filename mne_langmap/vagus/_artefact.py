@@ -12,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg
 
+from ..spectral import MAINS
 from ._components import Window
 
 _DECAYS = np.geomspace(1e-4, 3e-2, 36)  # s
 _RING_DECAYS = np.geomspace(3e-4, 2.4e-3, 5)  # s
 _RING_FREQUENCIES = np.geomspace(100, 1600, 13)  # Hz
-_MAINS = (50, 60)
 _WAVE_WIDTHS = (0.06, 0.1, 0.17)  # as shares of the wave's latency
 _BIN_SHARE = 0.04  # a bin's width as a share of its latency
 _MODEL_ERROR = 0.002  # no curve is expected to fit a sample closer than this share
@@ -142,8 +142,8 @@ def _rings(times: np.ndarray, start: float) -> np.ndarray:
 def _slow_curves(times: np.ndarray) -> np.ndarray:
     """Offset, drift and mains, which survives averaging at 20, 25 or 30 pulses/s."""
     curves = [np.ones_like(times), times / np.ptp(times)]
-    if np.ptp(times) > 1.25 / min(_MAINS):  # over less it cannot be told from muscle
-        curves += [f(2 * np.pi * hz * times) for hz in _MAINS for f in (np.cos, np.sin)]
+    if np.ptp(times) > 1.25 / min(MAINS):  # over less it cannot be told from muscle
+        curves += [f(2 * np.pi * hz * times) for hz in MAINS for f in (np.cos, np.sin)]
     return np.array(curves)
 
 

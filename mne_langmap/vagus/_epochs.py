@@ -15,6 +15,7 @@ from ..runtime import (
     collect_messages,
     warn,
 )
+from ..trials import bad_spans
 from ._components import Components, check_components
 from ._hidden import last_clipped
 from ._leads import Leads, find_leads
@@ -195,16 +196,9 @@ def _on_events(onsets: np.ndarray, samples: np.ndarray) -> np.ndarray:
 def _mark_unusable(
     reasons: np.ndarray, raw: mne.io.BaseRaw, first: np.ndarray, last: np.ndarray
 ) -> None:
-    annotations, sfreq = raw.annotations, raw.info["sfreq"]
-    starts = (annotations.onset - raw.first_time) * sfreq
-    for start, duration, text in zip(
-        starts, annotations.duration, annotations.description, strict=True
-    ):
-        # The annotation's own words stay out: they may name the patient.
-        if text.lower().startswith("bad"):
-            reasons[(last >= start) & (first <= start + duration * sfreq)] = (
-                "marked bad"
-            )
+    # The annotations' own words stay out: they may name the patient.
+    for start, stop in bad_spans(raw) * raw.info["sfreq"]:
+        reasons[(last >= start) & (first <= stop)] = "marked bad"
     reasons[(first < 1) | (last >= raw.n_times - 2)] = "cut short"
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import mne
 import numpy as np
 
-from ..contacts import match_names
+from ..contacts import find_name
 from ..runtime import join_names, note, warn
 
 LEADS = ("A1-Cz", "A2-Cz")
@@ -97,8 +97,5 @@ def _find(name: str, info: mne.Info) -> str | None:
         "-".join(map(str.strip, n.replace("–", "-").split("-")))
         for n in [name, *info["ch_names"]]
     ]
-    try:
-        (match,) = match_names(plain[0], plain[1:], what="leads")
-    except ValueError:
-        return None
-    return info["ch_names"][plain.index(match, 1) - 1]
+    match = find_name(plain[0], plain[1:])
+    return None if match is None else info["ch_names"][plain.index(match, 1) - 1]

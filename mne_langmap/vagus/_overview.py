@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..results import Result
 from ..runtime import count
-from . import _plots, _sections
+from . import _plots, _section
 from ._potential import VagusEP
 from ._wording import main_component
 
@@ -62,4 +62,4 @@ class VagusSeries(Result):
         return pd.concat(rows, ignore_index=True)
 
     def _fill_section(self, section: "Section") -> None:
-        _sections.fill_series(section, self, self._main_peaks())
+        _section.fill_series(section, self, self._main_peaks())

@@ -4,6 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..figures import new_figure
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
@@ -22,17 +24,12 @@ _TIME = "Time from the pulse (ms)"
 def _figure(
     n_rows: int, widths: tuple[int, ...] = (1,), height: float = 2.9
 ) -> tuple["Figure", Any]:
-    import matplotlib.pyplot as plt
 
-    return plt.subplots(
-        n_rows,
-        len(widths),
-        figsize=(10 if len(widths) > 1 else 8, 0.6 + height * n_rows),
-        width_ratios=widths,
-        sharex="col",
-        squeeze=False,
-        layout="constrained",
+    figure = new_figure(10 if len(widths) > 1 else 8, 0.6 + height * n_rows)
+    axes = figure.subplots(
+        n_rows, len(widths), width_ratios=widths, sharex="col", squeeze=False
     )
+    return figure, axes
 
 
 def _legend(figure: "Figure") -> None:

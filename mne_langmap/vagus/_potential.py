@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..results import Result
 from ..runtime import check_option
-from . import _plots, _sections
+from . import _plots, _section
 from ._wording import describe_peak, main_component, sentence
 
 if TYPE_CHECKING:
@@ -89,4 +89,4 @@ class VagusEP(Result):
         return (_plots.plot_peaks if kind == "peaks" else _plots.plot_artefact)(self)
 
     def _fill_section(self, section: "Section") -> None:
-        _sections.fill_potential(section, self)
+        _section.fill_potential(section, self)

@@ -9,12 +9,19 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..results import Result
-from ..runtime import Verbose, check_option, collect_messages, count, note
-from . import _plots, _sections
+from ..runtime import (
+    Verbose,
+    check_option,
+    collect_messages,
+    count,
+    note,
+    with_interval,
+)
+from . import _plots, _section
 from ._line import Line, fit_line
 from ._potential import VagusEP
 from ._series import check_currents, check_pulse_widths, gather, inherited
-from ._wording import sentence, with_interval
+from ._wording import sentence
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -65,7 +72,7 @@ class RecruitmentCurve(Result):
         return _plots.plot_recruitment(self)
 
     def _fill_section(self, section: "Section") -> None:
-        _sections.fill_recruitment(section, self)
+        _section.fill_recruitment(section, self)
 
 
 def compute_recruitment_curve(

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..results import Result
 from ..runtime import Verbose, collect_messages, join_names, note, warn
-from . import _plots, _sections
+from . import _plots, _section
 from ._potential import VagusEP
 from ._series import inherited
 from ._wording import sentence
@@ -59,7 +59,7 @@ class RelaxantComparison(Result):
         return _plots.plot_relaxant(self)
 
     def _fill_section(self, section: "Section") -> None:
-        _sections.fill_relaxant(section, self)
+        _section.fill_relaxant(section, self)
 
 
 def compare_relaxant(

@@ -10,13 +10,21 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..results import Result
-from ..runtime import Verbose, collect_messages, count, join_names, note, warn
-from . import _plots, _sections
+from ..runtime import (
+    Verbose,
+    collect_messages,
+    count,
+    join_names,
+    note,
+    warn,
+    with_interval,
+)
+from . import _plots, _section
 from ._components import MAX_LATENCY
 from ._line import Line, fit_line
 from ._potential import VagusEP
 from ._series import check_distances, gather, inherited
-from ._wording import sentence, with_interval
+from ._wording import sentence
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -66,7 +74,6 @@ class ConductionVelocity(Result):
         if self.reason:
             return sentence(f"No velocity can be given: {self.reason}", self.parameters)
         speed = with_interval(self.velocity, *self.ci, "m/s", 1)
-        speed += " (no interval)" * bool(np.isnan(self.ci[0]))
         fibres = f"{join_names(self.fibre_classes) or 'no known class of'} fibres"
         return sentence(
             f"The nerve conducts at {speed}, which fits {fibres}", self.parameters
@@ -89,7 +96,7 @@ class ConductionVelocity(Result):
         return _plots.plot_velocity(self)
 
     def _fill_section(self, section: "Section") -> None:
-        _sections.fill_velocity(section, self)
+        _section.fill_velocity(section, self)
 
 
 def estimate_conduction_velocity(

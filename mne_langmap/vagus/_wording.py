@@ -1,4 +1,4 @@
-"""Numbers in the units and words that a clinician reads."""
+"""The sentences in which the vagus results give their findings."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,23 +6,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-
-def with_interval(value: float, low: float, high: float, unit: str, digits: int) -> str:
-    """Write ``3.30 ms (95% interval 3.25–3.35)``, or less if there is no interval."""
-    text = f"{value:.{digits}f} {unit}"
-    if np.isnan(low):
-        return text
-    dash = " to " if low < 0 else "–"
-    return f"{text} (95% interval {low:.{digits}f}{dash}{high:.{digits}f})"
+from ..runtime import true_minus, with_interval
 
 
 def describe_peak(row: pd.Series) -> str:
     """Say what became of one component in one lead."""
     if row.status == "present":
+        amplitude = true_minus(f"{row.amplitude * 1e6:.1f}")
         times = row.latency * 1e3, row.ci_low * 1e3, row.ci_high * 1e3
         return (
             f"{row.component} is present in {row.channel} at "
-            f"{with_interval(*times, 'ms', 2)}, {row.amplitude * 1e6:.1f} µV"
+            f"{with_interval(*times, 'ms', 2)}, {amplitude} µV"
         )
     if row.status == "obscured":
         return (

@@ -11,9 +11,9 @@ from scipy import signal, stats
 
 from mne_langmap import compute_broadband_index, compute_power_change
 from mne_langmap.broadband._index import share_risen
-from mne_langmap.broadband._spectrogram import fourier_bank, window_power
 from mne_langmap.datasets import load_ecog_words
 from mne_langmap.simulation import Response, simulate_naming
+from mne_langmap.spectral import fourier_bank, window_power
 from mne_langmap.stats import draw_signs
 
 RISING = {"LG11", "LG12", "LG13", "LG17", "LG18", "LG25"}
@@ -40,7 +40,7 @@ def test_power_is_scipys_spectrogram(taper):
     x = np.random.default_rng(0).standard_normal(2000).cumsum().astype(np.float32)
     freqs, _, expected = signal.spectrogram(x, 1000, taper, 250, 225, 500, "linear")
     band = (freqs >= 60) & (freqs <= 120)
-    bank = fourier_bank(taper, freqs[band], 1000)
+    bank = fourier_bank(taper, 250, freqs[band], 1000)
     power = window_power(x, np.arange(0, 1751, 25), bank, log=False)
     assert_allclose(power, expected[band].T / expected[band].mean(), 1e-3, 1e-4)
 

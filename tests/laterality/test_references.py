@@ -8,7 +8,7 @@ from scipy.io import loadmat
 
 from mne_langmap import compute_beta_laterality, read_fieldtrip
 from mne_langmap.laterality import make_template_forward, template_points
-from mne_langmap.laterality._clusters import cluster_mass, grid_edges, permute_maxima
+from mne_langmap.stats import cluster_mass, grid_edges, permute_maxima
 
 WINDOWS = {"baseline": (-0.5, 0), "task": (0.3, 0.8), "n_permutations": 200, "rng": 0}
 CTF_TO_HEAD = np.array([[0, 1, 0], [-1, 0, 0], [0, 0, 1.0]])

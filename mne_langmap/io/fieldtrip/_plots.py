@@ -4,6 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ...figures import cell_edges, new_figure
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
@@ -27,8 +29,6 @@ def plot_stat(
     times: np.ndarray | None,
 ) -> "Figure":
     """Draw values of shape (channels, frequencies, times), pale outside the mask."""
-    import matplotlib.pyplot as plt
-
     strong = np.ones(values.shape, bool) if mask is None else mask
     colours = _colour_scale(values, signed=name == "stat")
     if freqs is not None and times is not None and min(values.shape[1:]) > 1:
@@ -36,7 +36,7 @@ def plot_stat(
         weight = np.nansum(abs(values) * (strong + 1e-6), axis=(1, 2))
         chosen = np.sort(np.argsort(-weight)[:_MOST_PANELS])
         n_rows, n_columns = -(-len(chosen) // 3), min(len(chosen), 3)
-        figure = plt.figure(figsize=(9, 1 + 2 * n_rows), layout="constrained")
+        figure = new_figure(9, 1 + 2 * n_rows)
         for number, index in enumerate(chosen, 1):
             ax = figure.add_subplot(n_rows, n_columns, number)
             _draw(ax, 1000 * times, freqs, values[index], strong[index], colours)
@@ -47,7 +47,8 @@ def plot_stat(
             figure.suptitle(f"The {len(chosen)} strongest of {len(ch_names)} channels")
     else:
         height = 2 + 0.15 * min(len(values), _MOST_NAMES)
-        figure, ax = plt.subplots(figsize=(9, height), layout="constrained")
+        figure = new_figure(9, height)
+        ax = figure.subplots()
         x, label = np.zeros(1), ""
         if freqs is not None:
             x, label = freqs, "Frequency (Hz)"
@@ -74,9 +75,8 @@ def plot_projections(
     is_regions: bool,
 ) -> "Figure":
     """Draw the strongest value along each axis, significant points in front."""
-    import matplotlib.pyplot as plt
-
-    figure, axes = plt.subplots(1, 3, figsize=(10, 3.8), layout="constrained")
+    figure = new_figure(10, 3.8)
+    axes = figure.subplots(1, 3)
     if not len(points):
         figure.suptitle("There are no values to show")
         return figure
@@ -128,12 +128,5 @@ def _draw(
 ) -> None:
     rgba = colours.to_rgba(values)
     rgba[~strong, :3] = 1 - _PALE * (1 - rgba[~strong, :3])
-    ax.pcolormesh(_edges(x), _edges(y), rgba, rasterized=True)
+    ax.pcolormesh(cell_edges(x), cell_edges(y), rgba, rasterized=True)
     ax.set_facecolor("0.85")
-
-
-def _edges(centres: np.ndarray) -> np.ndarray:
-    if len(centres) == 1:
-        return centres[0] + np.array([-0.5, 0.5])
-    middles = (centres[1:] + centres[:-1]) / 2
-    return np.r_[2 * centres[0] - middles[0], middles, 2 * centres[-1] - middles[-1]]

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from mne.transforms import apply_trans
 
-from ...anatomy import Atlas
+from ...anatomy import Atlas, make_image
 from ...results import Result
-from ...runtime import SIMULATED, check_option, count, join_names, note
+from ...runtime import check_option, count, join_names, note
 from ._clusters import TEST_METHODS, StatFields, show_clusters, summarise_test
 from ._frames import UNKNOWN, to_ras
 from ._plots import plot_projections
@@ -102,11 +102,7 @@ class FieldTripSource(StatFields, Result):
         is_effect = name == "stat" and field is None
         volume, affine = self._on_grid(self._effect() if is_effect else self._map(name))
         affine = np.diag([1e3, 1e3, 1e3, 1]) @ trans @ affine
-        image = nibabel.Nifti1Image(volume, affine, dtype=volume.dtype)
-        image.set_sform(affine, code)
-        image.header.set_xyzt_units("mm")
-        image.header["descrip"] = SIMULATED * self.simulated
-        return image
+        return make_image(volume, affine, code, simulated=self.simulated)
 
     def to_stc(self, field: str | None = None) -> Any:
         """Make a source estimate of one map, as stored, at the points inside.

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..runtime import format_time
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
@@ -40,7 +42,7 @@ def time_slider(
         encoded = b64encode(picture.getvalue()).decode()
         frames.append(
             f'<img src="data:image/jpeg;base64,{encoded}"'
-            f' alt="The brain at {1000 * times[column]:g} ms" style="max-width:100%"'
+            f' alt="The brain at {format_time(times[column])}" style="max-width:100%"'
             f"{' hidden' * (column != start)}>"
         )
     first, last = (1000 * times[shown[end]] for end in (0, -1))

@@ -4,13 +4,14 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ..anatomy import PROJECTION_RADIUS
+from ..anatomy import MNI_COLUMNS, PROJECTION_RADIUS
 from ..report import Section
+from ..runtime import format_time
 from ..stats import find_runs
 from ._plots import brain_slider
-from ._pool import MNI, describe
+from ._pool import describe
 from ._spread import DENSITY_RADIUS
-from ._wording import event_name, format_time, measure_name
+from ._wording import event_name, measure_name
 
 if TYPE_CHECKING:
     from ._result import GroupAtlas
@@ -63,7 +64,7 @@ def _peak_table(atlas: "GroupAtlas") -> pd.DataFrame:
     numbers = peaks[["value", "ci_low", "ci_high"]].round(2 if index else 1)
     if index:
         numbers = numbers.clip(-1 if compared else 0, 1)
-    centres = (1000 * atlas.volumes[MNI]).round().astype(int).to_numpy()
+    centres = (1000 * atlas.volumes[MNI_COLUMNS]).round().astype(int).to_numpy()
     table = pd.DataFrame(
         {
             "Volume": peaks["volume"],

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from ..runtime import count, join_names
+from ..runtime import count, format_p, join_names
 from ._harmonic import DRIFT_DB
 from ._measurement import ACTIVE, NOT_ACTIVE
 from ._periods import MARGIN, MAX_PERIOD
@@ -132,9 +132,7 @@ def _add_active_table(active: pd.DataFrame, section: "Section") -> None:
     }
     shown = active[:_MAX_ROWS]
     table = shown[list(headers)].round(1).rename(columns=headers)
-    table["p, corrected"] = [
-        "< 0.001" if p < 0.001 else f"{p:.3f}" for p in shown["p_corrected"]
-    ]
+    table["p, corrected"] = shown["p_corrected"].map(format_p)
     cut = f"The first {_MAX_ROWS:,} of {len(active):,}." * (len(active) > _MAX_ROWS)
     section.table("Active channels", table, cut)
 

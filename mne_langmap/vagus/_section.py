@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ..runtime import count, join_names
+from ..runtime import count, format_interval, join_names
 
 if TYPE_CHECKING:
     from ..report import Section
@@ -21,10 +21,8 @@ def _fixed(values: pd.Series, scale: float, digits: int) -> list[str | None]:
 
 
 def _intervals(table: pd.DataFrame) -> list[str | None]:
-    edges = zip(
-        _fixed(table.ci_low, 1e3, 2), _fixed(table.ci_high, 1e3, 2), strict=True
-    )
-    return [low and f"{low} to {high}" for low, high in edges]
+    edges = 1e3 * table[["ci_low", "ci_high"]].to_numpy(float)
+    return [format_interval(low, high) for low, high in edges]
 
 
 def fill_potential(section: "Section", result: "VagusEP") -> None:

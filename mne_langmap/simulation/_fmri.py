@@ -7,8 +7,9 @@ from nibabel.affines import apply_affine, from_matvec
 from scipy import ndimage
 from scipy.spatial import KDTree
 
+from ..anatomy import make_image
 from ..laterality import template_points
-from ..runtime import SIMULATED, Seed, check_number, resolve_seed
+from ..runtime import Seed, check_number, resolve_seed
 from ._meg import plant_activity
 
 _SHAPE = (53, 63, 52)
@@ -54,11 +55,6 @@ def simulate_language_fmri(
     for *middle, height in truth[["x", "y", "z", "peak"]].to_numpy():
         squares = ((points - 1000 * np.array(middle)) ** 2).sum(axis=-1)
         values += height * np.exp(-squares / (2 * _BLOB**2))
-    distances = KDTree(1000 * template_points()).query(points, distance_upper_bound=9)[
-        0
-    ]
-    values[np.isinf(distances)] = 0
-    image = nibabel.Nifti1Image(values.astype(np.float32), _AFFINE)
-    image.set_sform(_AFFINE, "mni")
-    image.header["descrip"] = SIMULATED
-    return image, truth
+    brain = KDTree(1000 * template_points())
+    values[np.isinf(brain.query(points, distance_upper_bound=9)[0])] = 0
+    return make_image(values.astype(np.float32), _AFFINE, "mni", simulated=True), truth

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ..runtime import check_number, count, join_names, note, warn
-from ..trials import Recordings, TrialData
-from ._spectrogram import WINDOW, fourier_bank, window_power
+from ..runtime import count, join_names, note, warn
+from ..spectral import fourier_bank, window_power
+from ..trials import TrialData
+from ._design import WINDOW
 
 EVENT = "stimulus_onset"
 
@@ -31,7 +32,7 @@ def plan_spectrograms(
     data: TrialData, centres: np.ndarray, freqs: np.ndarray, taper: str, *, log: bool
 ) -> Spectrograms:
     """Place a window at each centre, and check that every trial holds them all."""
-    bank = fourier_bank(taper, freqs, data.sfreq)
+    bank = fourier_bank(taper, round(WINDOW * data.sfreq), freqs, data.sfreq)
     starts = data.samples(EVENT, centres - WINDOW / 2)
     first, last = centres.min() - WINDOW / 2, centres.max() + WINDOW / 2
     if not (data.has_data(starts) & data.has_data(starts + len(bank) - 1)).all():
@@ -50,21 +51,6 @@ def _note_overlap(data: TrialData, length: float) -> None:
             f"{count(n_close, 'trial')} began less than {length:g} s after the one "
             "before, so a baseline may hold the last response and hide a rise."
         )
-
-
-def mains_frequencies(inst: Recordings, line_freq: float | None) -> list[float]:
-    """Return the mains frequency, or both of the world's if it is not known."""
-    if line_freq is not None:
-        return [check_number("line_freq", line_freq, 10, 1000)]
-    runs: Any = inst if isinstance(inst, list | tuple) else [inst]
-    stated = {run.info["line_freq"] for run in runs}
-    if all(stated):
-        return sorted(map(float, stated))
-    note(
-        "The mains frequency is not known, so harmonics of both 50 and 60 Hz were left "
-        "out. Give line_freq to keep more of the band."
-    )
-    return [50.0, 60.0]
 
 
 def warn_of_silence(data: TrialData, silent: np.ndarray) -> None:

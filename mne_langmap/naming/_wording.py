@@ -19,8 +19,3 @@ def band_label(name: str, parameters: Mapping[str, Any]) -> str:
     """Name a band with its frequencies."""
     low, high = parameters["bands"][name]
     return f"{spoken(name)} ({low:g}–{high:g} Hz)"
-
-
-def span_label(start: float, stop: float) -> str:
-    """Give a span of seconds in milliseconds."""
-    return f"{start * 1000:.0f} to {stop * 1000:.0f} ms".replace("-", "−")

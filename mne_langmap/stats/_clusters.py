@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from ..stats import draw_signs, sign_flip_scores
+from ._permutation import draw_signs, sign_flip_scores
 
 _BLOCK_VALUES = 1_000_000
 

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from ..report import Section
-from ..runtime import count, join_names
+from ..runtime import count, format_span, join_names, true_minus
 from ._brain import view_brain
-from ._labels import EVENT_LABELS, band_label, span_label, spoken
 from ._measure import N_BOOTSTRAP, SPIKE_SD
+from ._wording import EVENT_LABELS, band_label, spoken
 
 if TYPE_CHECKING:
     from ._result import NamingMap
@@ -115,8 +115,8 @@ def _add_tables(
 ) -> None:
     periods = result.parameters["periods"]
     defined = "; ".join(
-        f"{spoken(name)}, {span_label(start, stop)} from the {EVENT_LABELS[event]}"
-        for name, (event, start, stop) in periods.items()
+        f"{spoken(name)}, {format_span(span)} from the {EVENT_LABELS[event]}"
+        for name, (event, *span) in periods.items()
     )
     table = pd.DataFrame({"Channel": ranked["channel"]})
     if ranked["region"].notna().any():
@@ -157,9 +157,7 @@ def _add_tables(
 
 def _estimates(rows: pd.DataFrame) -> pd.Series:
     texts = [
-        f"{row.change:+z.0f} ({row.ci_low:+z.0f} to {row.ci_high:+z.0f})".replace(
-            "-", "−"
-        )
+        true_minus(f"{row.change:+z.0f} ({row.ci_low:+z.0f} to {row.ci_high:+z.0f})")
         for row in rows.itertuples()
     ]
     return pd.Series(texts, rows.index).where(rows["change"].notna())
@@ -221,7 +219,7 @@ def _methods(result: "NamingMap") -> list[str]:
         f"were analysed. Signals were {reference}. Amplitude in {bands} was "
         f"{transform}, every {used['step'] * 1000:.3g} ms, each frequency relative to "
         f"its mean baseline. {masking} Each trial's baseline "
-        f"({span_label(*used['baseline'])} from the stimulus onset) was subtracted, "
+        f"({format_span(used['baseline'])} from the stimulus onset) was subtracted, "
         "and the difference given in percent of the mean baseline.",
         f"Each bin had a two-sided sign-flip test ({used['n_permutations']:,} flips, "
         f"seed {used['rng']}), with {correction}. A significant change counted as "
