@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..report import Section
 from ..results import Result
 from ..runtime import count, join_names
 from ._design import LINE_GUARD
@@ -44,16 +43,6 @@ class ContactResult(Result):
             }
         )
         return table.dropna(axis="columns", how="all")
-
-    def _add_checks(self, section: Section) -> None:
-        dropped = self.trials.loc[self.trials["dropped"] != "", "dropped"]
-        reasons = join_names(f"{n} {why}" for why, n in dropped.value_counts().items())
-        noted = self.channels[self.channels["reason"] != ""]
-        section.checks(
-            f"Used {self.parameters['n_trials']} of {count(len(self.trials), 'trial')}"
-            + (f"; dropped: {reasons}." if reasons else "."),
-            table=noted[["channel", "used", "reason"]].rename(columns=str.capitalize),
-        )
 
     def _describe_spectra(self, taper: str, step: str) -> str:
         p = self.parameters

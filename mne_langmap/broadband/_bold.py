@@ -8,14 +8,7 @@ import pandas as pd
 from scipy import stats
 
 from ..anatomy import is_simulated_image, read_image
-from ..runtime import (
-    Verbose,
-    check_number,
-    collect_messages,
-    join_names,
-    note,
-    warn,
-)
+from ..runtime import Verbose, check_number, collect_messages, join_names, note, warn
 from ._bold_result import FEWEST_TO_FIT, BoldCoupling
 from ._change_result import PowerChange
 from ._image import choose_space, positions_in, sample_spheres

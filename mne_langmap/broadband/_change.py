@@ -8,20 +8,12 @@ import pandas as pd
 from scipy.special import stdtr, stdtrit
 
 from ..contacts import ElectrodesLike, ReferenceLike
-from ..runtime import Verbose, collect_messages, parallel_map
-from ..spectral import mains_frequencies
+from ..runtime import Verbose, check_span, collect_messages
 from ..stats import ALPHA, ratio
 from ..trials import Recordings, TrialTables, load_trials
 from ._change_result import PowerChange
-from ._design import (
-    WINDOW,
-    check_baseline,
-    check_broad_band,
-    check_span,
-    clear_frequencies,
-    window_centres,
-)
-from ._spectrograms import EVENT, common_fields, plan_spectrograms, warn_of_silence
+from ._design import WINDOW, check_baseline, check_broad_band, window_centres
+from ._spectrograms import EVENT, plan_spectrograms
 
 _TIME_STEP = WINDOW / 2
 _FREQUENCY_STEP = 1.0
@@ -96,7 +88,7 @@ def compute_power_change(
     Kunii et al. (2013), NeuroImage.
     """
     band, baseline = check_broad_band(band), check_baseline(baseline)
-    period = check_span("period", period)
+    period = check_span("period", period, shortest=WINDOW)
     if period[0] < baseline[1]:
         raise ValueError(f"period {period} must start after baseline {baseline} ends.")
     span = min(_STANDARD_SPAN[0], baseline[0]), max(_STANDARD_SPAN[1], period[1])
@@ -113,36 +105,25 @@ def compute_power_change(
             picks=picks,
             electrodes=electrodes,
         )
-        mains = mains_frequencies(data.infos, line_freq)
-        freqs = clear_frequencies(band, _FREQUENCY_STEP, mains)
         spectrograms = plan_spectrograms(
-            data, np.concatenate(centres), freqs, "hann", log=log_power
+            data,
+            np.concatenate(centres),
+            band,
+            _FREQUENCY_STEP,
+            "hann",
+            line_freq=line_freq,
+            log_power=log_power,
         )
-        rows = parallel_map(
-            lambda contact: _standard_change(
-                *np.split(spectrograms.of(contact), edges, axis=1)
-            ),
-            range(len(data.names)),
-            n_jobs=n_jobs,
-            description="Power change",
+        changes = spectrograms.measure(
+            lambda power: _standard_change(*np.split(power, edges, axis=1)),
+            n_jobs,
+            "Power change",
         )
-        table = _test_rise(data.names, np.array(list(rows), float))
-        warn_of_silence(data, table["p_corrected"].isna().to_numpy())
-    parameters = {
-        "band": band,
-        "baseline": baseline,
-        "period": period,
-        "standardised_over": span,
-        "line_freqs": mains,
-        "n_freqs": len(freqs),
-        "log_power": bool(log_power),
-    }
-    return PowerChange(
-        _table=table,
-        parameters=data.parameters | parameters,
-        warnings=messages,
-        **common_fields(data),
+    fields = spectrograms.result_fields(
+        baseline=baseline, period=period, standardised_over=span
     )
+    table = _test_rise(data.names, changes)
+    return PowerChange(_table=table, warnings=messages, **fields)
 
 
 def _standard_change(

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..report import Section
 from ..runtime import check_option, format_p, format_span
+from ..trials import add_trial_checks
 from ._base import CAUTION, ContactResult
 from ._plots import is_placed, plot_change, plot_change_on_brain
 
@@ -98,7 +99,7 @@ class PowerChange(ContactResult):
         )
         order = table.sort_values(["significant", "change"], ascending=False).index
         section.table("Table", shown.loc[order], marked=table["significant"][order])
-        self._add_checks(section)
+        add_trial_checks(section, self.trials, self.channels)
         section.methods(
             self._describe_spectra("Hann", "125 ms"),
             "Each frequency was standardised over all trials from "

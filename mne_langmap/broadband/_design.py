@@ -2,35 +2,18 @@
 
 import numpy as np
 
-from ..runtime import check_interval
+from ..runtime import check_interval, check_span
 
 WINDOW = 0.25
 #: A bin this near a harmonic of the mains holds mostly hum: the window's resolution.
 LINE_GUARD = 1 / WINDOW
 
-_LONGEST_SPAN = 10.0
 _BAND_LIMITS = (20.0, 500.0)
-
-
-def check_span(name: str, span: tuple[float, float]) -> tuple[float, float]:
-    """Return a stretch around the stimulus that holds at least one window."""
-    start, stop = check_interval(name, span, "seconds")
-    if max(-start, stop) > _LONGEST_SPAN:
-        raise ValueError(
-            f"{name} must lie within {_LONGEST_SPAN:g} s of the stimulus; got "
-            f"{span!r}. Are these milliseconds? Give seconds."
-        )
-    if stop - start < WINDOW - 1e-9:
-        raise ValueError(
-            f"{name} must be at least as long as one window of {WINDOW:g} s; got "
-            f"{span!r}."
-        )
-    return start, stop
 
 
 def check_baseline(baseline: tuple[float, float]) -> tuple[float, float]:
     """Return a baseline that ends by the time of the stimulus."""
-    start, stop = check_span("baseline", baseline)
+    start, stop = check_span("baseline", baseline, shortest=WINDOW)
     if stop > 0:
         raise ValueError(
             f"baseline must end at or before the stimulus (0 s); got {baseline!r}."

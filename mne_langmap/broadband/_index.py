@@ -11,23 +11,15 @@ from ..runtime import (
     Verbose,
     check_count,
     check_number,
+    check_span,
     collect_messages,
-    parallel_map,
     resolve_seed,
 )
-from ..spectral import mains_frequencies
 from ..stats import ALPHA, draw_signs, fdr_correct, permutation_p, sign_flip_scores
 from ..trials import Recordings, TrialTables, load_trials
-from ._design import (
-    WINDOW,
-    check_baseline,
-    check_broad_band,
-    check_span,
-    clear_frequencies,
-    window_centres,
-)
+from ._design import WINDOW, check_baseline, check_broad_band, window_centres
 from ._index_result import BroadbandIndex
-from ._spectrograms import EVENT, common_fields, plan_spectrograms, warn_of_silence
+from ._spectrograms import EVENT, plan_spectrograms
 
 _TIME_STEP = WINDOW / 10
 _FREQUENCY_STEP = 2.0
@@ -114,7 +106,7 @@ def compute_broadband_index(
     Kunii et al. (2013), Clinical Neurophysiology.
     """
     band, baseline = check_broad_band(band), check_baseline(baseline)
-    check_span("(0, tmax)", (0.0, tmax))
+    check_span("(0, tmax)", (0.0, tmax), shortest=WINDOW)
     threshold = check_number("threshold", threshold, 0.01, 1)
     n_permutations = check_count("n_permutations", n_permutations, 99, 10_000)
     seed = resolve_seed(rng)
@@ -131,38 +123,29 @@ def compute_broadband_index(
             picks=picks,
             electrodes=electrodes,
         )
-        mains = mains_frequencies(data.infos, line_freq)
-        freqs = clear_frequencies(band, _FREQUENCY_STEP, mains)
         spectrograms = plan_spectrograms(
-            data, np.r_[before, times], freqs, "hamming", log=log_power
+            data,
+            np.r_[before, times],
+            band,
+            _FREQUENCY_STEP,
+            "hamming",
+            line_freq=line_freq,
+            log_power=log_power,
         )
         signs = draw_signs(n_permutations, len(data.kept), np.random.default_rng(seed))
-        rows = parallel_map(
-            lambda contact: share_risen(spectrograms.of(contact), len(before), signs),
-            range(len(data.names)),
-            n_jobs=n_jobs,
-            description="Broadband index",
+        hgbi = spectrograms.measure(
+            lambda power: share_risen(power, len(before), signs),
+            n_jobs,
+            "Broadband index",
         )
-        hgbi = np.array(list(rows))
-        warn_of_silence(data, np.isnan(hgbi[:, 0]))
-    parameters = {
-        "band": band,
-        "baseline": baseline,
-        "tmax": float(tmax),
-        "line_freqs": mains,
-        "n_freqs": len(freqs),
-        "log_power": bool(log_power),
-        "threshold": threshold,
-        "n_permutations": n_permutations,
-        "rng": seed,
-    }
-    return BroadbandIndex(
-        data=hgbi,
-        times=times,
-        parameters=data.parameters | parameters,
-        warnings=messages,
-        **common_fields(data),
+    fields = spectrograms.result_fields(
+        baseline=baseline,
+        tmax=float(tmax),
+        threshold=threshold,
+        n_permutations=n_permutations,
+        rng=seed,
     )
+    return BroadbandIndex(data=hgbi, times=times, warnings=messages, **fields)
 
 
 def share_risen(power: np.ndarray, n_baseline: int, signs: np.ndarray) -> np.ndarray:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..report import Section
 from ..runtime import check_number, check_option, format_span
+from ..trials import add_trial_checks
 from ._base import CAUTION, ContactResult
 from ._plots import index_slider, is_placed, plot_index, plot_index_on_brain
 
@@ -158,7 +159,7 @@ class BroadbandIndex(ContactResult):
             "Active contacts come first, in the order of their onsets.",
             marked=peaks["active"][order],
         )
-        self._add_checks(section)
+        add_trial_checks(section, self.trials, self.channels)
         section.methods(
             self._describe_spectra("Hamming", "25 ms"),
             "Each bin after the stimulus was compared with its trial's mean over "

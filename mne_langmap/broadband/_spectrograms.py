@@ -1,14 +1,15 @@
 """The trials' spectrograms, a contact at a time."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ..runtime import count, join_names, note, warn
-from ..spectral import fourier_bank, window_power
+from ..runtime import count, join_names, note, parallel_map, warn
+from ..spectral import fourier_bank, mains_frequencies, window_power
 from ..trials import TrialData
-from ._design import WINDOW
+from ._design import WINDOW, clear_frequencies
 
 EVENT = "stimulus_onset"
 
@@ -20,18 +21,56 @@ class Spectrograms:
     data: TrialData
     starts: np.ndarray
     bank: np.ndarray
-    log: bool
+    parameters: dict[str, Any]
 
-    def of(self, contact: int) -> np.ndarray:
-        """Return power of shape (n_trials, n_windows, n_freqs)."""
-        signal = self.data.signal(contact)
-        return window_power(signal, self.starts, self.bank, log=self.log)
+    def measure(
+        self,
+        function: Callable[[np.ndarray], np.ndarray],
+        n_jobs: int | None,
+        description: str,
+    ) -> np.ndarray:
+        """Stack a function of each contact's power, (n_trials, n_windows, n_freqs)."""
+
+        def measure_one(contact: int) -> np.ndarray:
+            signal, log = self.data.signal(contact), self.parameters["log_power"]
+            return function(window_power(signal, self.starts, self.bank, log=log))
+
+        contacts = range(len(self.data.names))
+        rows = parallel_map(
+            measure_one, contacts, n_jobs=n_jobs, description=description
+        )
+        values = np.array(list(rows), float)
+        if (silent := np.isnan(values).all(axis=1)).any():
+            warn(
+                "No signal is left after referencing, so nothing is known of "
+                f"{join_names(np.array(self.data.names)[silent])}."
+            )
+        return values
+
+    def result_fields(self, **parameters: Any) -> dict[str, Any]:
+        """Return the fields that both measures' results share."""
+        return {
+            "sites": self.data.sites,
+            "channels": self.data.channels,
+            "trials": self.data.trials[["run", EVENT, "dropped"]],
+            "parameters": self.data.parameters | self.parameters | parameters,
+            "simulated": self.data.simulated,
+        }
 
 
 def plan_spectrograms(
-    data: TrialData, centres: np.ndarray, freqs: np.ndarray, taper: str, *, log: bool
+    data: TrialData,
+    centres: np.ndarray,
+    band: tuple[float, float],
+    frequency_step: float,
+    taper: str,
+    *,
+    line_freq: float | None,
+    log_power: bool,
 ) -> Spectrograms:
     """Place a window at each centre, and check that every trial holds them all."""
+    mains = mains_frequencies(data.infos, line_freq)
+    freqs = clear_frequencies(band, frequency_step, mains)
     bank = fourier_bank(taper, round(WINDOW * data.sfreq), freqs, data.sfreq)
     starts = data.samples(EVENT, centres - WINDOW / 2)
     first, last = centres.min() - WINDOW / 2, centres.max() + WINDOW / 2
@@ -41,7 +80,13 @@ def plan_spectrograms(
             "longer ones, pass the Raw, or choose shorter times."
         )
     _note_overlap(data, last - first)
-    return Spectrograms(data, starts, bank, log)
+    parameters = {
+        "band": band,
+        "line_freqs": mains,
+        "n_freqs": len(freqs),
+        "log_power": bool(log_power),
+    }
+    return Spectrograms(data, starts, bank, parameters)
 
 
 def _note_overlap(data: TrialData, length: float) -> None:
@@ -51,20 +96,3 @@ def _note_overlap(data: TrialData, length: float) -> None:
             f"{count(n_close, 'trial')} began less than {length:g} s after the one "
             "before, so a baseline may hold the last response and hide a rise."
         )
-
-
-def warn_of_silence(data: TrialData, silent: np.ndarray) -> None:
-    """Name the contacts that have no result."""
-    if silent.any():
-        names = join_names(np.array(data.names)[silent])
-        warn(f"No signal is left after referencing, so nothing is known of {names}.")
-
-
-def common_fields(data: TrialData) -> dict[str, Any]:
-    """Return the fields that every per-contact result takes from its trials."""
-    return {
-        "sites": data.sites,
-        "channels": data.channels,
-        "trials": data.trials[["run", EVENT, "dropped"]],
-        "simulated": data.simulated,
-    }

@@ -13,6 +13,7 @@ from typing import Any, NoReturn
 import mne_langmap
 
 from . import commands
+from ._options import add_debug_option
 
 _PROGRAM = "mne-langmap"
 
@@ -26,7 +27,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit code."""
     args = _build_parser().parse_args(argv)
     try:
-        with _brief_messages():
+        from ..runtime import collect_messages  # slow, so not before --help
+
+        with _brief_messages(), collect_messages() as args.messages:
             return args.run(args) or 0
     except KeyboardInterrupt:
         _say("error", "Interrupted.")
@@ -41,17 +44,18 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _build_parser() -> argparse.ArgumentParser:
     parser = _Parser(prog=_PROGRAM, description=mne_langmap.__doc__)
     parser.add_argument("--version", action="version", version=mne_langmap.__version__)
+    parser.set_defaults(debug=False)
     subparsers = parser.add_subparsers(metavar="COMMAND", required=True)
     for found in pkgutil.iter_modules(commands.__path__):
+        if found.name.startswith("_"):
+            continue
         command = importlib.import_module(f"{commands.__name__}.{found.name}")
         text = command.__doc__ or ""
         subparser = subparsers.add_parser(
             found.name, help=text.splitlines()[0], description=text
         )
         command.add_arguments(subparser)
-        subparser.add_argument(
-            "--debug", action="store_true", help="show the traceback of an error"
-        )
+        add_debug_option(subparser)
         subparser.set_defaults(run=command.run)
     return parser
 

@@ -2,12 +2,10 @@
 
 import argparse
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, TypeAlias
 
-if TYPE_CHECKING:
-    import mne
-
-    from ..contacts import Electrodes
+#: A parser, or a group of its options.
+Options: TypeAlias = argparse._ActionsContainer
 
 
 def add_output_options(
@@ -62,8 +60,15 @@ def add_recording_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_trial_options(parser: argparse.ArgumentParser) -> None:
-    """Add the options that ``load_runs`` reads, and the choice of contacts."""
+def add_task_options(parser: argparse.ArgumentParser) -> None:
+    """Add the recordings, and all the options that ``load_task`` reads."""
+    parser.add_argument(
+        "recordings",
+        nargs="+",
+        type=Path,
+        metavar="RECORDING",
+        help="one patient's recording, or several runs of it",
+    )
     parser.add_argument(
         "--trials",
         type=Path,
@@ -78,18 +83,25 @@ def add_trial_options(parser: argparse.ArgumentParser) -> None:
         metavar="[COLUMN=]LABEL",
         help="an event that marks stimulus_onset, or another column; may be repeated",
     )
-    parser.add_argument(
-        "--reference",
-        type=lambda word: None if word.lower() == "none" else word,
-        default="average",
-        help="average (default), bipolar, laplacian or none",
-    )
+    add_contact_options(parser, reference="average")
     parser.add_argument(
         "--reference-exclude",
         nargs="+",
         default=[],
         metavar="CHANNEL",
         help="contacts to map, but to keep out of the average",
+    )
+    add_recording_options(parser)
+    add_anatomy_options(parser)
+
+
+def add_contact_options(parser: argparse.ArgumentParser, *, reference: str) -> None:
+    """Add ``--reference``, with its default, and ``--picks``."""
+    parser.add_argument(
+        "--reference",
+        type=lambda word: None if word.lower() == "none" else word,
+        default=reference,
+        help=f"average, bipolar, laplacian or none (default: {reference})",
     )
     parser.add_argument(
         "--picks",
@@ -113,82 +125,62 @@ def add_anatomy_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--unit", choices=["m", "cm", "mm"], help="unit of the positions"
     )
-    parser.add_argument("--subject", help="FreeSurfer subject, for that space")
+    add_subject_options(parser, "FreeSurfer subject, for that space")
+
+
+def add_subject_options(parser: Options, text: str) -> None:
+    """Add ``--subject`` and ``--subjects-dir``."""
+    parser.add_argument("--subject", help=text)
     parser.add_argument(
         "--subjects-dir", type=Path, metavar="DIR", help="FreeSurfer's subjects folder"
     )
 
 
-def load_recording(
-    path: Path, args: argparse.Namespace, *, transforms: bool = False
-) -> "mne.io.BaseRaw":
-    """Open a recording, and mark the channels that the user called bad."""
-    from mne.time_frequency import EpochsTFR
-
-    from ..io import mark_bad, read_recording
-
-    recording = read_recording(path, variable=args.variable, unit=args.signal_unit)
-    if isinstance(recording, EpochsTFR) and not transforms:
-        raise ValueError(
-            f"{path} holds time-frequency power. This command needs signals."
-        )
-    mark_bad(recording, args.bad, what="--bad")
-    return recording
-
-
-def load_runs(
-    paths: list[Path], args: argparse.Namespace, *, transforms: bool = False
-) -> tuple[list[Any], list[Any]]:
-    """Open the runs of a task, each with its trials."""
-    import mne
-
-    from ..io import find_run_trials
-    from ..trials import EVENTS
-
-    tables = args.trials or [None] * len(paths)
-    if len(tables) != len(paths):
-        raise ValueError(
-            f"--trials needs a table per recording; got {len(tables)} for {len(paths)}."
-        )
-    if len({path.resolve() for path in paths}) < len(paths):
-        raise ValueError("A recording is given twice, and would count twice.")
-    event_id: dict[str, list[str]] = {}
-    for word in args.event or []:
-        column, _, label = word.partition("=")
-        if column not in EVENTS:
-            column, label = "stimulus_onset", word
-        event_id.setdefault(column, []).append(label)
-    runs = [load_recording(path, args, transforms=transforms) for path in paths]
-    if any(isinstance(run, mne.Evoked) for run in runs):
-        raise ValueError(
-            "The file holds an average. This analysis needs single trials."
-        )
-    return runs, [
-        find_run_trials(path, run, event_id or None, table)
-        if isinstance(run, mne.io.BaseRaw)
-        else table
-        for path, run, table in zip(paths, runs, tables, strict=True)
-    ]
-
-
-def load_electrodes(
-    path: Path, recording: "mne.io.BaseRaw", args: argparse.Namespace
-) -> "Electrodes":
-    """Take positions from ``--electrodes``, the BIDS sidecar, or the recording."""
-    from ..contacts import read_electrodes
-    from ..io import find_sidecar
-
-    source = args.electrodes or find_sidecar(path, "electrodes", ".tsv")
-    if source is not None and source.suffix.lower() == ".mat":
-        from ..io.fieldtrip import read_fieldtrip
-
-        source = read_fieldtrip(source)
-        if not hasattr(source, "get_positions"):
-            raise ValueError("--electrodes needs a .mat file of one elec structure.")
-    return read_electrodes(
-        source or recording.info,
-        space=args.space,
-        unit=args.unit,
-        subject=args.subject,
-        subjects_dir=args.subjects_dir,
+def add_band_option(parser: Options, default: str, flag: str = "--band") -> None:
+    """Add an option that takes a band of frequencies."""
+    parser.add_argument(
+        flag,
+        nargs=2,
+        type=float,
+        metavar=("LOW", "HIGH"),
+        help=f"in Hz (default: {default})",
     )
+
+
+def add_span_option(parser: Options, flag: str, text: str) -> None:
+    """Add an option that takes a stretch of time."""
+    parser.add_argument(flag, nargs=2, type=float, metavar=("START", "STOP"), help=text)
+
+
+def add_mains_option(parser: argparse.ArgumentParser) -> None:
+    """Add ``--line-freq``."""
+    parser.add_argument(
+        "--line-freq",
+        type=float,
+        metavar="HZ",
+        help="mains frequency (default: the recording's, or both 50 and 60)",
+    )
+
+
+def add_wada_option(parser: argparse.ArgumentParser) -> None:
+    """Add ``--wada``."""
+    parser.add_argument(
+        "--wada",
+        metavar="VERDICT",
+        help="of a Wada test: left, right, bilateral or inconclusive",
+    )
+
+
+def add_debug_option(parser: argparse.ArgumentParser) -> None:
+    """Add ``--debug``. It has no default, which would overrule a parent command's."""
+    parser.add_argument(
+        "--debug",
+        action="store_true",
+        default=argparse.SUPPRESS,
+        help="show the traceback of an error",
+    )
+
+
+def given(args: argparse.Namespace, *names: str) -> dict[str, Any]:
+    """Return the options that were typed; the others keep the functions' defaults."""
+    return {name: value for name in names if (value := getattr(args, name)) is not None}

@@ -1,7 +1,7 @@
 """Write a command's report, tables and saved results, all or none."""
 
 import argparse
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -26,16 +26,45 @@ def check_outputs(
 
 
 def write_outputs(
-    args: argparse.Namespace, title: str, results: Mapping[str, "Result"]
+    args: argparse.Namespace,
+    title: str,
+    results: Mapping[str, "Result"],
+    *,
+    optional: Sequence[str] = (),
 ) -> None:
-    """Write ``NAME.tsv`` and ``NAME.h5`` per result, and ``FIRST_NAME.html``."""
+    """Write ``NAME.tsv`` and ``NAME.h5`` per result, and ``FIRST_NAME.html``.
+
+    ``optional`` has the names, as glob patterns, that only some runs write.
+    """
     from ..report import add_to_report, new_report
     from ..runtime import progress
 
+    _keep_messages(args.messages, list(results.values()))
     report = new_report(title)
     for result in progress(results.values(), "Report"):
         add_to_report(report, result)
     write_report(args, next(iter(results)), report, results)
+    _warn_of_leftovers(args.out, optional, results)
+
+
+def _keep_messages(messages: list[str], results: list["Result"]) -> None:
+    """Give the main result what was said outside any analysis, as by the readers."""
+    kept = [text for result in results for text in result.warnings]
+    others = [message for message in messages if message not in kept]
+    results[0].warnings = [*others, *results[0].warnings]
+
+
+def _warn_of_leftovers(
+    folder: Path, patterns: Sequence[str], written: Container[str]
+) -> None:
+    from ..runtime import join_names, warn
+
+    found = {path.stem for name in patterns for path in folder.glob(f"{name}.h5")}
+    if left := sorted(name for name in found if name not in written):
+        warn(
+            f"The folder still holds {join_names(left)} from an earlier run, perhaps "
+            "of another patient. They are not in this report; do not mix them with it."
+        )
 
 
 def write_report(

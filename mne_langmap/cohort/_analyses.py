@@ -11,17 +11,22 @@ import numpy as np
 
 from ..broadband import compute_broadband_index
 from ..contacts import Electrodes, read_electrodes
-from ..io import find_run_trials, find_sidecar, mark_bad, read_recording
-from ..laterality import compute_beta_laterality
+from ..io import (
+    find_run_trains,
+    find_run_trials,
+    find_sidecar,
+    mark_bad,
+    read_recording,
+)
+from ..laterality import compute_beta_laterality, cut_epochs
 from ..naming import compute_naming_map
 from ..results import Result
-from ..stimulation import compute_hfa_map, find_stimulation_trains
+from ..stimulation import compute_hfa_map
 from ..vagus import epoch_vns_pulses, measure_vagus_ep
 from ._jobs import Job
 
 # The run itself supplies these, or they make no sense for every patient at once.
 _NOT_SETTINGS = {"electrodes", "rng", "n_jobs", "verbose", "subject", "subjects_dir"}
-_MEG_MARGIN = 0.1
 
 
 @dataclass(frozen=True)
@@ -84,10 +89,7 @@ def _map_task(function: Callable[..., Result], job: Job) -> Result:
 
 def _map_stimulation(job: Job) -> Result:
     (raw,) = _open_runs(job)
-    marks = find_sidecar(job.recordings[0], "events", ".tsv")
-    trains = marks and find_stimulation_trains(
-        raw, marks, picks=job.options.get("picks")
-    )
+    trains = find_run_trains(job.recordings[0], raw, job.options.get("picks"))
     return compute_hfa_map(
         raw, trains, electrodes=_read_electrodes(job, raw), **job.options
     )
@@ -102,9 +104,7 @@ def _judge_laterality(job: Job) -> Result:
     onsets = trials["stimulus_onset"].to_numpy()
     samples = raw.time_as_index(onsets, use_rounding=True) + raw.first_samp
     events = np.column_stack([samples, np.zeros_like(samples), np.ones_like(samples)])
-    edges = [*options["baseline"], *options["task"]]
-    tmin, tmax = min(edges) - _MEG_MARGIN, max(edges) + _MEG_MARGIN
-    epochs = mne.Epochs(raw, events, tmin=tmin, tmax=tmax, baseline=None, preload=True)
+    epochs = cut_epochs(raw, events, baseline=options["baseline"], task=options["task"])
     return compute_beta_laterality(epochs, rng=job.seed, **options)
 
 

@@ -1,4 +1,4 @@
-"""Pool the patients' saved results."""
+"""Pool the patients' saved results, and save the pooled ones."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -12,7 +12,9 @@ from ..io import parse_entities
 from ..results import Result, read_result
 from ..runtime import read_json, warn
 from ..stimulation import HFAMap, compute_hfa_probability, compute_symptom_probability
+from ..tables import write_table
 from ._jobs import Outcome
+from ._result import Cohort
 
 ATLAS_OPTIONS = {
     "naming": ("band", "event", "min_patients"),
@@ -71,3 +73,14 @@ def _pool_symptoms(maps: list[HFAMap]) -> Result:
     probability = compute_symptom_probability(trains)
     probability.simulated = any(hfa.simulated for hfa in maps)
     return probability
+
+
+def write_group_results(cohort: Cohort, out: Path) -> None:
+    """Write the results across patients, leaving none of an earlier run beside them."""
+    for path in [out / "group.html", *out.glob("group/*_result.*")]:
+        path.unlink(missing_ok=True)
+    (out / "group").mkdir(exist_ok=True)
+    for name, result in {"desc-cohort": cohort, **cohort.groups}.items():
+        path = out / "group" / f"{name}_result.h5"
+        result.save(path, overwrite=True)
+        write_table(result.to_data_frame(), path.with_suffix(".tsv"), overwrite=True)

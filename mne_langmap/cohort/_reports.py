@@ -12,7 +12,6 @@ from ..patient import make_patient_report
 from ..report import Section, add_to_report, new_report, save_report
 from ..results import Result, read_result
 from ..runtime import progress
-from ..tables import write_table
 from ._jobs import Outcome
 from ._result import Cohort, list_outcomes
 
@@ -41,17 +40,6 @@ def write_patient_report(path: Path, rows: list[Outcome]) -> None:
     report = make_patient_report(results, title=title)
     add_to_report(report, _Recordings(rows))
     save_report(report, path, overwrite=True)
-
-
-def write_group_results(cohort: Cohort, out: Path) -> None:
-    """Write the results across patients, leaving none of an earlier run beside them."""
-    for path in [out / "group.html", *out.glob("group/*_result.*")]:
-        path.unlink(missing_ok=True)
-    (out / "group").mkdir(exist_ok=True)
-    for name, result in {"desc-cohort": cohort, **cohort.groups}.items():
-        path = out / "group" / f"{name}_result.h5"
-        result.save(path, overwrite=True)
-        write_table(result.to_data_frame(), path.with_suffix(".tsv"), overwrite=True)
 
 
 def write_group_report(cohort: Cohort, out: Path) -> None:

@@ -18,11 +18,11 @@ from ..runtime import (
 )
 from ._derivatives import default_output, open_derivatives
 from ._executors import map_on_dask, map_on_joblib
-from ._group import any_simulated, pool_results
+from ._group import any_simulated, pool_results, write_group_results
 from ._jobs import Outcome, Patient
 from ._plan import plan_jobs
 from ._records import software_versions
-from ._reports import write_group_report, write_group_results
+from ._reports import write_group_report
 from ._result import Cohort
 from ._settings import read_settings
 from ._worker import give_up, process_patient

@@ -8,7 +8,6 @@ from typing import Any, TypeAlias
 import mne
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
 
 from ..anatomy import (
     MNI_COLUMNS,
@@ -22,12 +21,11 @@ from ..anatomy import (
 from ..runtime import PathLike, check_option, count, join_names, note, warn
 from ..tables import LENGTH_UNITS, TableLike
 from ._names import NameIndex, parse_recording
-from ._sources import Stated, from_info, from_montage, from_table
+from ._sources import from_info, from_montage, from_table
+from ._units import choose_unit
 
-_TEMPLATE_BOX = np.array([[-0.1, -0.135, -0.09], [0.1, 0.105, 0.115]])
-_WIDEST_HEAD = 0.25
-_FARTHEST_ORIGIN = 0.5
-_CLOSEST_CONTACTS = 0.0005
+# About the error of registering a contact to the template.
+_MIDLINE = 0.003
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -156,7 +154,7 @@ def read_electrodes(
     positions = stated.values[placed]
     if names:
         positions = (
-            positions * LENGTH_UNITS[_choose_unit(positions, space, stated, unit)]
+            positions * LENGTH_UNITS[choose_unit(positions, space, stated, unit)]
         )
     return Electrodes(
         names,
@@ -198,42 +196,11 @@ def describe_sites(
             "template is known, so there is no brain and no region. If you know "
             f"better, give {way} to read_electrodes or the command."
         )
+    if len(medial := sites.loc[sites["mni_x"].abs() < _MIDLINE, "channel"]):
+        note(
+            f"Within {1000 * _MIDLINE:g} mm of the template's midline, so that side "
+            "and region may be those of the other hemisphere: "
+            f"{join_names(medial, 20)}."
+        )
     atlas = electrodes._atlas.name if electrodes._atlas else "AAL"
     return {"space": electrodes.space, "atlas": atlas}
-
-
-def _choose_unit(
-    values: np.ndarray, space: str, stated: Stated, asked: str | None
-) -> str:
-    fitting = [u for u, scale in LENGTH_UNITS.items() if _fits(values * scale, space)]
-    claimed = "m" if stated.converted else asked or stated.unit
-    if claimed is not None and claimed in fitting:
-        return claimed
-    extent = f"The positions run from {values.min():.4g} to {values.max():.4g}"
-    if asked or not fitting:
-        raise ValueError(
-            f"{extent}, which in {claimed or 'm, cm or mm'} does not fit a head in "
-            f"{space} space. Check the unit and the space; voxel indices do not serve."
-        )
-    # Sparse contacts fit in mm when they are in cm, but then huddle at the origin.
-    if len(fitting) > 1 and np.abs(values).max() * LENGTH_UNITS[fitting[1]] > 0.012:
-        raise ValueError(
-            f"{extent}, which may be {' or '.join(fitting)}. Give the unit."
-        )
-    if claimed:
-        warn(
-            f"{extent}, which in {claimed} fits no head. They were read as "
-            f"{fitting[0]}."
-        )
-    return fitting[0]
-
-
-def _fits(positions: np.ndarray, space: str) -> bool:
-    distinct = np.unique(positions, axis=0)
-    spacing = np.median(KDTree(distinct).query(distinct, 2)[0][:, 1])
-    if space in TEMPLATE_SPACES:
-        inside = (positions >= _TEMPLATE_BOX[0]) & (positions <= _TEMPLATE_BOX[1])
-    else:
-        inside = np.abs(positions) <= _FARTHEST_ORIGIN
-    narrow = np.ptp(positions, axis=0).max() <= _WIDEST_HEAD
-    return bool(inside.all() and narrow and spacing >= _CLOSEST_CONTACTS)

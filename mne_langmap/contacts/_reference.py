@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from scipy import sparse
@@ -30,6 +30,12 @@ class Reference:
     common: np.ndarray
     less_common: np.ndarray
     description: str
+    asked: str | list[str] | None
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """What a result records of its reference."""
+        return {"reference": self.asked, "reference_description": self.description}
 
     def apply(self, data: np.ndarray) -> np.ndarray:
         """Apply to data of shape (n_channels, n_times); unused rows may hold NaN."""
@@ -89,7 +95,10 @@ def build_reference(
     for row, weights in enumerate(rows.values()):
         matrix[row, list(weights)] = list(weights.values())
     less_common = ~np.isin(list(rows), [names[index] for index in pairs]) & common.any()
-    return Reference(list(rows), matrix.tocsr(), common, less_common, description)
+    asked = reference if isinstance(reference, str | None) else list(reference)
+    return Reference(
+        list(rows), matrix.tocsr(), common, less_common, description, asked
+    )
 
 
 def _mean_members(

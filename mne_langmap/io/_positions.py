@@ -1,5 +1,6 @@
 """Put positions on a recording, but only in a frame that is true."""
 
+import os
 from pathlib import Path
 
 import mne
@@ -16,8 +17,9 @@ def apply_electrodes(raw: mne.io.BaseRaw, path: Path) -> None:
     try:
         place_contacts(raw, read_electrodes(path))
     except ValueError as error:
+        cause = str(error).replace(f"{path.parent}{os.sep}", "")
         # The analysis may need no positions, or be given others.
-        note(f"The recording got no positions from {path.name}. {error}")
+        note(f"The recording got no positions from electrodes.tsv. {cause}")
 
 
 def place_contacts(raw: mne.io.BaseRaw, electrodes: Electrodes) -> None:

@@ -23,8 +23,8 @@ def read_recording(
     Parameters
     ----------
     path : path-like | mne_bids.BIDSPath
-        A file in a BIDS dataset, any file that :func:`mne.io.read_raw` opens, or a
-        FieldTrip ``.mat`` file.
+        A file in a BIDS dataset, any file that :func:`mne.io.read_raw` opens, a FIF
+        file of epochs or of one average, or a FieldTrip ``.mat`` file.
     variable : str | None
         The structure to read from a FieldTrip file that holds several.
     unit : str | None
@@ -35,8 +35,8 @@ def read_recording(
     Returns
     -------
     recording : mne.io.Raw | mne.Epochs | mne.Evoked | EpochsTFR
-        A Raw that is not preloaded. Only a FieldTrip file gives the others: trials, an
-        average, or single-trial power.
+        A Raw that is not preloaded; or, if the file holds those, trials, an average or
+        single-trial power.
 
     See Also
     --------
@@ -59,6 +59,8 @@ def read_recording(
                     f"{name}={value!r} applies to FieldTrip .mat files only, and "
                     f"{file.name} is not one. Leave it out."
                 )
+        if (cut := _read_cut_fif(file)) is not None:
+            return cut
         return read_bids(file) if parse_entities(file) else open_signal(file)
 
 
@@ -82,6 +84,24 @@ def _locate(path: Any) -> Path:
             f"No recording in {path.root} fits {path.basename}. Check its entities."
         )
     return found[0]
+
+
+def _read_cut_fif(file: Path) -> mne.BaseEpochs | mne.Evoked | None:
+    """Read epochs or an average, whatever the FIF file is called; else return None."""
+    if not file.name.lower().endswith((".fif", ".fif.gz")):
+        return None
+    try:
+        kind = mne.what(file)
+    except (OSError, ValueError):
+        return None  # open_signal says what is wrong with it
+    if kind == "epochs":
+        return mne.read_epochs(file, verbose="error")
+    if kind != "evoked":
+        return None
+    average, *others = mne.read_evokeds(file, verbose="error")
+    if others:
+        raise ValueError("The file holds several averages. Save each in its own file.")
+    return average
 
 
 def _read_matlab(file: Path, variable: str | None, unit: str | None) -> Any:

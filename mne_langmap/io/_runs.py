@@ -8,6 +8,7 @@ import mne
 import pandas as pd
 
 from ..contacts import match_names
+from ..stimulation import describes_trains, find_stimulation_trains
 from ..tables import Column, read_table
 from ..trials import find_naming_trials
 from ._sidecars import find_sidecar
@@ -30,3 +31,13 @@ def find_run_trials(
         if not read_table(events, columns, what="events").filter(_TRIAL_DETAILS).empty:
             table = events
     return find_naming_trials(raw, event_id, table=table)
+
+
+def find_run_trains(
+    path: Path, raw: mne.io.BaseRaw, picks: Any = None
+) -> pd.DataFrame | None:
+    """Use a BIDS events table with more than annotations hold; else return None."""
+    events = find_sidecar(path, "events", ".tsv")
+    if events is None or not describes_trains(events):
+        return None
+    return find_stimulation_trains(raw, events, picks=picks)

@@ -23,6 +23,8 @@ from ..stats import ALPHA, paired_t
 from ._decrease import CLUSTER_THRESHOLD, N_RESAMPLES, DecreaseTest
 from ._dics import ORIENTATIONS, compute_source_power, make_kernels
 from ._epochs import (
+    BASELINE,
+    TASK,
     choose_sensors,
     find_window,
     locate_sensors,
@@ -48,8 +50,8 @@ def compute_beta_laterality(
     *,
     subject: str | None = None,
     subjects_dir: PathLike | None = None,
-    baseline: tuple[float, float] = (-0.7, 0.0),
-    task: tuple[float, float] = (0.3, 1.0),
+    baseline: tuple[float, float] = BASELINE,
+    task: tuple[float, float] = TASK,
     band: tuple[float, float] = (13.0, 35.0),
     rois: Rois = None,
     symmetric: bool = True,

@@ -1,6 +1,6 @@
 """MEG epochs: their windows, their sensors, and which of them can be used."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import mne
@@ -11,11 +11,41 @@ from ..runtime import check_interval, count, join_names, note, progress, warn
 
 MIN_TRIALS, MAX_TRIALS = 10, 2000
 MIN_SENSORS = 20
+#: The default windows, in seconds from the stimulus.
+BASELINE, TASK = (-0.7, 0.0), (0.3, 1.0)
+# Seconds around the windows, so that the sensors' wavelets fit.
+_PADDING = 0.3
+_LONGEST_EPOCH = 20.0
 
 _FEW_TRIALS = 40
 _BLOCK_VALUES = 4_000_000
 # Power, as a multiple of the median.
 _FLAT, _NOISY_SENSOR, _NOISY_TRIAL = 1e-8, 100, 10
+
+
+def cut_epochs(
+    raw: mne.io.BaseRaw,
+    events: np.ndarray,
+    *,
+    baseline: Sequence[float] = BASELINE,
+    task: Sequence[float] = TASK,
+) -> mne.Epochs:
+    """Cut a trial at each event, long enough for both windows."""
+    edges = [*baseline, *task]
+    if np.ptp(edges) > _LONGEST_EPOCH:
+        raise ValueError(
+            f"The baseline and the task span over {_LONGEST_EPOCH:g} s. Give seconds, "
+            "not ms."
+        )
+    return mne.Epochs(
+        raw,
+        events,
+        tmin=min(edges) - _PADDING,
+        tmax=max(edges) + _PADDING,
+        baseline=None,
+        event_repeated="drop",
+        preload=True,
+    )
 
 
 def open_epochs(epochs: Any) -> mne.BaseEpochs:
@@ -151,3 +181,13 @@ def screen_trials(
     if trials.sum() < _FEW_TRIALS:
         note(f"With only {trials.sum()} trials, a weaker side is easily missed.")
     return trials, sensors, np.sqrt(typical)
+
+
+def times_within(
+    times: np.ndarray, name: str, window: tuple[float, float]
+) -> np.ndarray:
+    """Mark the times from a window's start up to, and not including, its end."""
+    inside = (times >= window[0] - 1e-9) & (times < window[1] - 1e-9)
+    if inside.sum() < 2:
+        raise ValueError(f"The {name} {window!r} is too short. Widen it.")
+    return inside

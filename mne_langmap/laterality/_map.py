@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import ndimage, stats
+from scipy import ndimage
 
 from ..runtime import (
     Seed,
@@ -21,7 +21,7 @@ from ..runtime import (
 )
 from ..stats import bootstrap_counts
 from ._images import Volume, check_fits_brain, read_volume, voxel_centres
-from ._index import check_cutoff, laterality_index
+from ._index import check_cutoff
 from ._regions import RegionWeights, Rois, define_regions, weigh_regions
 from ._result import Laterality
 from ._verdicts import (
@@ -31,14 +31,13 @@ from ._verdicts import (
     tabulate_verdicts,
     trace_thresholds,
 )
+from ._weighted_index import weigh_thresholds
 
 # Neighbouring voxels are far from independent, so cubes of this size (mm) are drawn.
 _BLOCK = 12
 _N_RESAMPLES = 2000
 # In mm³: about two blobs of noise in a map that was smoothed by 8 mm.
 _LEAST_EXTENT = 1000
-# Wilke and Schmithorst's settings.
-_WILKE_DRAWS, _WILKE_SHARE, _WILKE_MIN, _WILKE_MAX = 100, 0.25, 5, 10_000
 
 
 def compute_map_laterality(
@@ -118,7 +117,7 @@ def compute_map_laterality(
         table["certain"] &= ~_find_dropout(volume, weights)
         values = activity.ravel()[weights.voxels]
         curve = trace_thresholds(weights, values, measure)
-        table["li_weighted"] = _weigh_thresholds(weights, values, curve, measure, seed)
+        table["li_weighted"] = weigh_thresholds(weights, values, curve, measure, seed)
         _check_threshold_dependence(table, cutoff)
     in_regions = np.zeros_like(counted)
     in_regions.flat[weights.voxels] = weights.shares.sum(axis=(0, 1))
@@ -263,41 +262,6 @@ def _resample_blocks(
     numbers = np.unique(blocks[own], return_inverse=True)[1]
     sums = np.array([np.bincount(numbers, (side * amounts)[own]) for side in shares])
     return sums @ bootstrap_counts(_N_RESAMPLES, sums.shape[1], rng).T
-
-
-def _weigh_thresholds(
-    weights: RegionWeights,
-    values: np.ndarray,
-    curve: pd.DataFrame,
-    measure: str,
-    seed: int,
-) -> list[float]:
-    """Average bootstrap indices over thresholds, each weighted by its threshold."""
-    means = []
-    for name, shares in zip(weights.names, weights.shares, strict=True):
-        steps = curve[(curve["roi"] == name) & (curve["threshold"] > 0)]
-        enough = steps[["n_left", "n_right"]].to_numpy() >= _WILKE_MIN
-        # The series ends where a side runs out, unless that side never had any.
-        usable = enough.all(axis=1) if enough.all(axis=1).any() else enough.any(axis=1)
-        levels = steps["threshold"].to_numpy()[usable]
-        trimmed = []
-        for level in levels:
-            amounts = count_activity(np.where(values > level, values, 0), measure)
-            left, right = (_draw_totals(side * amounts, seed) for side in shares)
-            pairs = laterality_index(left[:, None], right).ravel()
-            trimmed.append(stats.trim_mean(pairs, 0.25))
-        means.append(float(np.average(trimmed, weights=levels)) if trimmed else np.nan)
-    return means
-
-
-def _draw_totals(amounts: np.ndarray, seed: int) -> np.ndarray:
-    # Sorted, and with one seed, so that a mirrored map gives the opposite index.
-    amounts = np.sort(amounts[amounts > 0])
-    if not amounts.size:
-        return np.zeros(_WILKE_DRAWS)
-    size = int(np.clip(_WILKE_SHARE * amounts.size, _WILKE_MIN, _WILKE_MAX))
-    draws = np.random.default_rng(seed).choice(amounts, (_WILKE_DRAWS, size))
-    return draws.mean(axis=1) * amounts.size
 
 
 def _check_threshold_dependence(table: pd.DataFrame, cutoff: float) -> None:

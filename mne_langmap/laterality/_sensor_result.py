@@ -3,16 +3,14 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
-import numpy as np
 import pandas as pd
 
-from ..figures import new_figure
 from ..report import Section
 from ..results import Result
 from ..runtime import check_option, format_span, join_names
 from ..stats import find_runs
 from ._index import SIDES
-from ._plots import COLOURS
+from ._sensor_plots import plot_evoked, plot_power
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -78,69 +76,13 @@ class SensorLaterality(Result):
             The figure.
         """
         check_option("kind", kind, ("power", "evoked"))
-        return self._plot_power() if kind == "power" else self._plot_evoked()
+        return plot_power(self) if kind == "power" else plot_evoked(self)
 
     def _spans(self, side: str) -> list[tuple[float, float]]:
         times = self.evoked["time"].to_numpy()
         half = (times[1] - times[0]) / 2
         runs = find_runs((self.evoked["stronger"] == side).to_numpy(bool))
         return [(times[start] - half, times[stop - 1] + half) for start, stop in runs]
-
-    def _plot_power(self) -> "Figure":
-        from matplotlib.colors import LinearSegmentedColormap
-
-        figure = new_figure(11, 3.6)
-        axes = figure.subplots(1, 3, sharey=True)
-        limit = np.fmax(self.power[list(SIDES)].abs().max().max(), 10)
-        sides = [COLOURS["right"], "white", COLOURS["left"]]
-        panels = {
-            "left": ("Left sensors", "PRGn", limit),
-            "right": ("Right sensors", "PRGn", limit),
-            "li": (
-                "Index of the decrease",
-                LinearSegmentedColormap.from_list("", sides),
-                1,
-            ),
-        }
-        meshes = []
-        for ax, (column, (title, cmap, top)) in zip(axes, panels.items(), strict=True):
-            grid = self.power.pivot(index="frequency", columns="time", values=column)
-            style = {"cmap": cmap, "vmin": -top, "vmax": top}
-            meshes.append(ax.pcolormesh(1000 * grid.columns, grid.index, grid, **style))
-            ax.axvline(0, color="0.2", linewidth=0.8)
-            ax.set(title=title, xlabel="Time (ms)", facecolor="0.85")
-        axes[0].set_ylabel("Frequency (Hz)")
-        figure.colorbar(meshes[1], ax=axes[1], label="Change of power (%)")
-        bar = figure.colorbar(meshes[2], ax=axes[2])
-        bar.set_ticks([-1, 0, 1], labels=["−1 Right", "0", "+1 Left"])
-        return figure
-
-    def _plot_evoked(self) -> "Figure":
-
-        figure = new_figure(10, 3.6)
-        (course, helmet) = figure.subplots(1, 2, width_ratios=(2.3, 1))
-        x, y, z = self.pairs[["x", "y", "z"]].to_numpy().T
-        # Seen from above, with the helmet's rim folded outwards.
-        y, z = y - y.mean(), z - np.quantile(z, 0.3)
-        spread = np.arctan2(np.hypot(x, y), z) / np.hypot(x, y)
-        for side, sign in zip(SIDES, (1, -1), strict=True):
-            colour = COLOURS[side]
-            times = 1000 * self.evoked["time"]
-            course.plot(times, self.evoked[side], color=colour, label=side.capitalize())
-            for span in self._spans(side):
-                course.axvspan(*1000 * np.array(span), color=colour, alpha=0.15, lw=0)
-            own = self.clusters["sensors"][self.clusters["stronger"] == side]
-            marked = self.pairs[side].isin([name for names in own for name in names])
-            colours = np.where(marked, colour, "#d0d0d0")
-            helmet.scatter(sign * x * spread, y * spread, 18, colours)
-            helmet.set_title(side.capitalize(), loc=side)
-        for edge in self.parameters["window"]:
-            course.axvline(1000 * edge, color="0.4", linestyle=":")
-        course.set(xlabel="Time (ms)", ylabel="Evoked field, RMS (baseline SDs)")
-        course.legend()
-        helmet.set(aspect="equal", xticks=[], yticks=[], xlabel="From above, nose up")
-        helmet.set_frame_on(False)
-        return figure
 
     def _fill_section(self, section: Section) -> None:
         settings = self.parameters

@@ -11,6 +11,7 @@ from ..runtime import (
     Seed,
     Verbose,
     check_count,
+    check_number,
     check_option,
     collect_messages,
     parallel_map,
@@ -109,8 +110,7 @@ def compute_naming_map(
     design = make_design(bands, periods, baseline)
     check_option("correction", correction, ["fdr", "max"])
     check_count("n_permutations", n_permutations, 500, 100_000)
-    if not 0 <= min_cycles <= 15:
-        raise ValueError(f"min_cycles must be from 0 to 15; got {min_cycles!r}.")
+    check_number("min_cycles", min_cycles, 0, 15)
     seed = resolve_seed(rng)
     options = {
         "reference": reference,

@@ -1,22 +1,21 @@
 """The bands, periods and time bins of a naming map."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ..runtime import check_interval, check_option, join_names
-from ..trials import EVENTS
+from ..runtime import check_interval, check_named, check_option, check_span
+from ..trials import EVENTS, Period, check_periods, periods_within
 
 STEP = 0.01
 EVENT_WINDOW = 0.6
 SPIKE_BAND = (30.0, 85.0)
 MIN_CYCLES_ACTIVE = 3
 
-_LONGEST_OFFSET = 10.0
-_MOST_ENTRIES = 32
+_SHORTEST_SPAN = 0.05
 _TOLERANCE = 1e-6
 
 
@@ -38,14 +37,6 @@ class Band(NamedTuple):
             int(MIN_CYCLES_ACTIVE / ((self.low + self.high) / 2) / step + _TOLERANCE)
             + 1
         )
-
-
-class Period(NamedTuple):
-    """Seconds from an event of the trial."""
-
-    event: str
-    start: float
-    stop: float
 
 
 BANDS = {
@@ -85,22 +76,15 @@ class Design:
 
     def periods_within(self, events: Collection[str]) -> dict[str, Period]:
         """Return the periods that trials with these events allow."""
-        lacking = {n: p for n, p in self.periods.items() if p.event not in events}
-        if lacking and not self.default_periods:
-            raise ValueError(
-                f"Period {join_names(map(repr, lacking))} needs "
-                f"{join_names({p.event for p in lacking.values()})}, which the trials "
-                "lack. Add it to the trials, or choose other periods."
-            )
-        return {name: p for name, p in self.periods.items() if name not in lacking}
+        return periods_within(self.periods, events, required=not self.default_periods)
 
 
 def make_design(bands: Any, periods: Any, baseline: Any) -> Design:
     """Check the user's choices."""
     return Design(
-        {n: _band(n, v) for n, v in _named("bands", bands, BANDS).items()},
-        {n: _period(n, v) for n, v in _named("periods", periods, PERIODS).items()},
-        _span("baseline", baseline),
+        {n: _band(n, v) for n, v in check_named("bands", bands, BANDS).items()},
+        check_periods(periods, PERIODS, shortest=_SHORTEST_SPAN),
+        check_span("baseline", baseline, shortest=_SHORTEST_SPAN),
         bands is None,
         periods is None,
     )
@@ -130,19 +114,6 @@ def event_slices(bins: pd.DataFrame) -> list[slice]:
     return [slice(own.index[0], own.index[-1] + 1) for _, own in groups]
 
 
-def _named(what: str, given: Any, known: Mapping[str, Any]) -> dict[str, Any]:
-    if given is None:
-        return dict(known)
-    if not isinstance(given, Mapping):
-        names = [given] if isinstance(given, str) else list(given)
-        for name in names:
-            check_option(f"Unless {what} is a dict, each name in it", name, known)
-        given = {name: known[name] for name in names}
-    if not 1 <= len(given) <= _MOST_ENTRIES:
-        raise ValueError(f"Give 1 to {_MOST_ENTRIES} {what}; got {len(given)}.")
-    return {str(name): value for name, value in given.items()}
-
-
 def _band(name: str, value: Any) -> Band:
     with_direction = isinstance(value, list | tuple) and len(value) == 3
     edges = value[:2] if with_direction else value
@@ -154,22 +125,3 @@ def _band(name: str, value: Any) -> Band:
         direction = value[2]
         check_option(f"The direction of band {name!r}", direction, ["rise", "fall"])
     return Band(low, high, direction)
-
-
-def _period(name: str, value: Any) -> Period:
-    if not isinstance(value, list | tuple) or len(value) != 3:
-        raise ValueError(
-            f"Period {name!r} must be (event, start, stop); got {value!r}."
-        )
-    check_option(f"The event of period {name!r}", value[0], EVENTS)
-    return Period(value[0], *_span(f"Period {name!r}", value[1:]))
-
-
-def _span(what: str, value: Any) -> tuple[float, float]:
-    start, stop = check_interval(what, value, "seconds")
-    if max(-start, stop) > _LONGEST_OFFSET or len(bin_times(start, stop)) < 5:
-        raise ValueError(
-            f"{what} runs from {start:g} to {stop:g} s. It must last at least 0.05 s "
-            f"and lie within {_LONGEST_OFFSET:g} s of its event. Is it in milliseconds?"
-        )
-    return start, stop

@@ -6,6 +6,7 @@ import pandas as pd
 
 from ..report import Section
 from ..runtime import count, format_span, join_names, true_minus
+from ..trials import add_trial_checks, unmapped_contacts
 from ._brain import view_brain
 from ._measure import N_BOOTSTRAP, SPIKE_SD
 from ._wording import EVENT_LABELS, band_label, spoken
@@ -42,7 +43,7 @@ def fill_section(result: "NamingMap", section: Section) -> None:
         "artefact.",
     )
     _add_tables(result, section, band, ranked)
-    section.checks(*_checks(result), table=_doubtful_channels(result))
+    add_trial_checks(section, result.trials, result.channels, _masking(result))
     section.methods(*_methods(result))
 
 
@@ -64,12 +65,8 @@ def _qualifications(result: "NamingMap", band: str, ranked: pd.DataFrame) -> lis
         lines.append(
             f"Active, but with a doubtful signal: {join_names(doubtful['channel'])}."
         )
-    channels = result.channels
-    if len(unknown := channels[channels["is_contact"] & ~channels["used"]]):
-        lines.append(
-            "Not mapped, so nothing is known of them: "
-            f"{join_names(unknown['channel'])}."
-        )
+    if unknown := unmapped_contacts(result.channels):
+        lines.append(f"Not mapped, so nothing is known of them: {join_names(unknown)}.")
     if result.parameters["correction"] == "fdr":
         lines.append(
             "Each channel was tested on its own, so among many a weak, brief "
@@ -163,31 +160,12 @@ def _estimates(rows: pd.DataFrame) -> pd.Series:
     return pd.Series(texts, rows.index).where(rows["change"].notna())
 
 
-def _checks(result: "NamingMap") -> list[str]:
-    dropped = result.trials["dropped"]
-    reasons = [f"{n} {why}" for why, n in dropped[dropped != ""].value_counts().items()]
-    contacts = result.channels[result.channels["is_contact"]]
-    lines = [
-        f"{result.parameters['n_trials']} of {count(len(dropped), 'trial')} were used."
-        + f" Dropped: {join_names(reasons)}." * bool(reasons),
-        f"{len(contacts)} of {count(len(result.channels), 'recorded channel')} were "
-        f"taken as contacts, and {contacts['used'].sum()} of those were used.",
-    ]
-    if result.parameters["mask_spikes"]:
-        shares = result.sites["masked_share"]
-        lines.append(
-            f"The spike mask left out {shares.min():.1%} to {shares.max():.1%} of a "
-            "channel's bins. It takes 3 to 4% from a signal with no spikes."
-        )
-    return lines
-
-
-def _doubtful_channels(result: "NamingMap") -> pd.DataFrame:
-    channels = result.channels[result.channels["reason"] != ""]
-    names = channels.groupby(["reason", "used"])["channel"].agg(", ".join).reset_index()
-    return names[["channel", "reason", "used"]].set_axis(
-        ["Channels", "Reason", "Mapped"], axis=1
-    )
+def _masking(result: "NamingMap") -> str:
+    shares = result.sites["masked_share"]
+    return (
+        f"The spike mask left out {shares.min():.1%} to {shares.max():.1%} of a "
+        "channel's bins. It takes 3 to 4% from a signal with no spikes."
+    ) * result.parameters["mask_spikes"]
 
 
 def _methods(result: "NamingMap") -> list[str]:

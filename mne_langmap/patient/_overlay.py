@@ -3,10 +3,11 @@
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from ..anatomy import BrainAxes, positions_on
-from ..contacts import parse_contacts
+from ..contacts import Contact, find_name, parse_contacts
 from ..figures import new_figure
 from ..naming import NamingMap
 from ..report import Section
@@ -62,6 +63,8 @@ class NamingBesideStimulation:
         self.version = naming[0].version
         self.warnings: list[str] = []
         self._stimulation = stimulation
+        labels = [name for result in naming for name in result.channels["channel"]]
+        self._recorded = {c.name: c for name in labels for c in parse_contacts(name)}
         self._bands = {result.rank_contacts()["band"][0] for result in naming}
         self._channels = pd.concat(
             result.rank_contacts()
@@ -70,7 +73,7 @@ class NamingBesideStimulation:
             for result in naming
         )
         self._trains = pd.concat(
-            result._stimulated.assign(
+            result.stimulated.assign(
                 site=result.trains["site"], symptom=result.trains["symptom"]
             ).dropna(subset="site")
             for result in stimulation
@@ -79,16 +82,12 @@ class NamingBesideStimulation:
     @cached_property
     def sites(self) -> pd.DataFrame:
         """A row per stimulated site."""
-        own = [_contact_keys(name) for name in self._channels["channel"]]
+        own = [set(parse_contacts(name)) for name in self._channels["channel"]]
         rows = []
         for site, trains in self._trains.groupby("site", sort=False):
-            keys = _contact_keys(str(site))
-            touching = (
-                self._channels[[bool(keys & other) for other in own]]
-                if own
-                else self._channels
-            )
-            covered = keys and keys <= set().union(*own)
+            poles = {self._as_recorded(pole) for pole in parse_contacts(str(site))}
+            touching = self._channels[np.array([bool(poles & c) for c in own], bool)]
+            covered = poles and poles <= set().union(*own)
             active = bool(touching["significant"].any())
             symptoms = trains["symptom"][_has_symptom(trains)]
             # An idle contact says nothing of a partner that was not mapped.
@@ -117,6 +116,11 @@ class NamingBesideStimulation:
             "Marked by",
         ]
         return pd.DataFrame(rows, columns=columns)
+
+    def _as_recorded(self, pole: Contact) -> Contact:
+        """Spell a contact of a typed mark as the naming recording does."""
+        name = find_name(pole.name, list(self._recorded))
+        return pole if name is None else self._recorded[name]
 
     @property
     def disputed(self) -> list[str]:
@@ -215,10 +219,6 @@ class NamingBesideStimulation:
             labelspacing=1,
         )
         return figure
-
-
-def _contact_keys(label: str) -> set[tuple[str, int]]:
-    return {(contact.shaft, contact.number) for contact in parse_contacts(label)}
 
 
 def _has_symptom(table: pd.DataFrame) -> pd.Series:

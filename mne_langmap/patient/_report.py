@@ -1,27 +1,18 @@
 """Put a patient's results in order, under one summary."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import mne
-import pandas as pd
 
 from ..laterality import Laterality, LateralityComparison, compare_laterality
 from ..naming import NamingMap
-from ..report import Section, add_to_report, new_report, number_heading
+from ..report import add_to_report, new_report, number_heading
 from ..results import Result
-from ..runtime import count, join_names, progress
+from ..runtime import join_names, progress
 from ..stimulation import HFAMap
-from ..vagus import VagusEP, VagusSeries
 from ._overlay import NamingBesideStimulation
-
-_ANALYSES: dict[str, tuple[type[Result], ...]] = {
-    "naming": (NamingMap,),
-    "stimulation": (HFAMap,),
-    "laterality": (LateralityComparison, Laterality),
-    "vagus nerve potentials": (VagusSeries, VagusEP),
-}
+from ._summary import ANALYSES, Summary
 
 
 def make_patient_report(
@@ -53,7 +44,7 @@ def make_patient_report(
     named = _name_results(results)
     joint = _join_results(named, wada)
     report = new_report(title or "Language mapping")
-    add_to_report(report, _Summary(named, joint))
+    add_to_report(report, Summary(named, joint))
     for name, result in progress([*joint.items(), *named.items()], "Report"):
         add_to_report(report, result, title=name)
     return report
@@ -86,7 +77,7 @@ def _name_results(results: Iterable[Any] | Mapping[str, Any]) -> dict[str, Any]:
 
 def _rank(result: Result) -> int:
     """Keep a result beside the analysis of its own package; strangers go last."""
-    packages = [kinds[0].__module__.split(".")[:2] for kinds in _ANALYSES.values()]
+    packages = [kinds[0].__module__.split(".")[:2] for kinds in ANALYSES.values()]
     own = type(result).__module__.split(".")[:2]
     return [*packages, own].index(own)
 
@@ -111,60 +102,3 @@ def _join_results(named: dict[str, Any], wada: str | None) -> dict[str, Any]:
     if wada is not None or (len(methods) > 1 and not of_kind(LateralityComparison)):
         joint.append(compare_laterality(methods, wada=wada))
     return {result.title: result for result in joint}
-
-
-@dataclass
-class _Summary:
-    """The opening section."""
-
-    named: dict[str, Any]
-    joint: dict[str, Any]
-    title = "Summary"
-
-    @property
-    def simulated(self) -> bool:
-        return any(result.simulated for result in self.named.values())
-
-    def summary(self) -> str:
-        conflicts = [
-            f"Naming and stimulation disagree at {join_names(result.disputed)}."
-            for result in self.joint.values()
-            if isinstance(result, NamingBesideStimulation) and result.disputed
-        ]
-        conflicts += [
-            f"The methods of laterality disagree in {join_names(regions)}."
-            for result in [*self.joint.values(), *self.named.values()]
-            if isinstance(result, LateralityComparison)
-            and (regions := _disputed(result))
-        ]
-        return " ".join(
-            [f"This report joins {count(len(self.named), 'result')}.", *conflicts]
-        )
-
-    def _fill_section(self, section: Section) -> None:
-        absent = [
-            name
-            for name, kinds in _ANALYSES.items()
-            if not any(isinstance(result, kinds) for result in self.named.values())
-        ]
-        section.finding(
-            f"Not included: {join_names(absent)}." * bool(absent),
-            "This is research software, not a medical device. Read each finding with "
-            "its section's pictures and quality checks.",
-        )
-        rows = [
-            (name, result.summary(), len(result.warnings) or None)
-            for name, result in [*self.named.items(), *self.joint.items()]
-        ]
-        table = pd.DataFrame(
-            rows, columns=["Section", "Finding", "Cautions"], dtype=object
-        )
-        section.table(
-            "All findings", table, "Cautions are in the section's quality checks."
-        )
-
-
-def _disputed(comparison: LateralityComparison) -> list[str]:
-    table = comparison.to_data_frame().query("dominance != 'inconclusive'")
-    verdicts = table.groupby("roi", sort=False)["dominance"].nunique()
-    return list(verdicts.index[verdicts > 1])

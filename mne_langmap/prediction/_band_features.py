@@ -10,15 +10,23 @@ from ..contacts import ElectrodesLike, ReferenceLike
 from ..runtime import (
     Verbose,
     check_interval,
+    check_named,
     check_number,
-    check_option,
+    check_span,
     collect_messages,
-    join_names,
     parallel_map,
 )
 from ..spectral import mains_frequencies
 from ..stats import ratio
-from ..trials import EVENTS, Recordings, TrialData, TrialTables, load_trials
+from ..trials import (
+    Period,
+    Recordings,
+    TrialData,
+    TrialTables,
+    check_periods,
+    load_trials,
+    periods_within,
+)
 from ._band_power import BandPower, Spectrum
 from ._band_result import BandFeatures
 
@@ -26,11 +34,12 @@ Periods = Mapping[str, tuple[str, float, float]]
 
 BANDS = {"alpha": (8.0, 12.0), "beta": (15.0, 25.0), "gamma": (55.0, 200.0)}
 PERIODS = {
-    "stimulus": ("stimulus_onset", 0.0, 1.0),
-    "offset": ("stimulus_offset", -0.2, 0.7),
-    "response": ("response_onset", -0.3, 0.7),
+    "stimulus": Period("stimulus_onset", 0.0, 1.0),
+    "offset": Period("stimulus_offset", -0.2, 0.7),
+    "response": Period("response_onset", -0.3, 0.7),
 }
 WINDOW, STEP = 0.1, 0.05
+_SPAN_LIMITS = {"shortest": WINDOW, "farthest": 30.0}
 _SEGMENT, _FREQUENCY_STEP = 0.5, 2.0
 # How long the narrow filters ring, and the least that short epochs must leave for it.
 _REACH, _LEAST_REACH = 0.75, 0.2
@@ -41,7 +50,7 @@ def compute_band_features(
     trials: TrialTables = None,
     *,
     bands: Sequence[str] | Mapping[str, tuple[float, float]] = tuple(BANDS),
-    periods: Periods | None = None,
+    periods: Sequence[str] | Periods | None = None,
     baseline: tuple[float, float] = (-0.7, -0.1),
     line_freq: float | None = None,
     reference: ReferenceLike = "average",
@@ -65,10 +74,10 @@ def compute_band_features(
     bands : list of str | dict
         Any of ``"alpha"`` (8–12 Hz), ``"beta"`` (15–25) and ``"gamma"`` (55–200), or a
         dict of name to (low, high).
-    periods : dict | None
-        Name to (trial column, start, stop) in seconds. By default 0 to 1 s from the
-        stimulus, −0.2 to 0.7 s from its end and −0.3 to 0.7 s from the response, as
-        far as the trials have these events.
+    periods : list of str | dict | None
+        Any of ``"stimulus"`` (0 to 1 s from it), ``"offset"`` (−0.2 to 0.7 s from its
+        end) and ``"response"`` (−0.3 to 0.7 s), or a dict of name to (trial column,
+        start, stop) in seconds. By default all that the trials allow.
     baseline : tuple of float
         Seconds from the stimulus onset.
     line_freq : float | None
@@ -92,8 +101,8 @@ def compute_band_features(
         The change over all periods together, and by time and by frequency.
     """
     bands = _check_bands(bands)
-    baseline = _check_window("baseline", baseline)
-    wanted = _check_periods(PERIODS if periods is None else periods)
+    baseline = check_span("baseline", baseline, **_SPAN_LIMITS)
+    wanted = check_periods(periods, PERIODS, **_SPAN_LIMITS)
     with collect_messages(verbose) as messages:
         data = load_trials(
             inst,
@@ -105,7 +114,7 @@ def compute_band_features(
             picks=picks,
             electrodes=electrodes,
         )
-        used = _available(wanted, data, required=periods is not None)
+        used = periods_within(wanted, data.trials.columns, required=periods is not None)
         line_freqs = mains_frequencies(data.infos, line_freq)
         meter = _Meter(data, bands, used, baseline, line_freqs)
         measured = parallel_map(
@@ -124,7 +133,7 @@ def compute_band_features(
         parameters={
             **data.parameters,
             "bands": bands,
-            "periods": used,
+            "periods": {name: tuple(period) for name, period in used.items()},
             "baseline": baseline,
             "line_freqs": line_freqs,
         },
@@ -134,38 +143,10 @@ def compute_band_features(
 
 
 def _check_bands(bands: Any) -> dict[str, tuple[float, float]]:
-    if not isinstance(bands, Mapping):
-        names = [bands] if isinstance(bands, str) else list(bands)
-        for name in names:
-            check_option("A band's name", name, BANDS)
-        bands = {name: BANDS[name] for name in names}
-    if not bands:
-        raise ValueError("bands is empty. Name at least one.")
-    checked = {str(n): check_interval(f"Band {n!r}", b, "Hz") for n, b in bands.items()}
+    bands = check_named("bands", bands, BANDS)
+    checked = {n: check_interval(f"Band {n!r}", b, "Hz") for n, b in bands.items()}
     for name, (low, _) in checked.items():
         check_number(f"The lower edge of band {name!r}", low, 4, np.inf)
-    return checked
-
-
-def _check_window(name: str, window: Any) -> tuple[float, float]:
-    start, stop = check_interval(name, window, "seconds")
-    if stop - start < WINDOW - 1e-9 or max(-start, stop) > 30:
-        raise ValueError(
-            f"{name} must last {WINDOW} s or more, within 30 s of its event; got "
-            f"{window!r}. Times are in seconds."
-        )
-    return start, stop
-
-
-def _check_periods(periods: Periods) -> Periods:
-    if not isinstance(periods, Mapping) or not periods:
-        raise ValueError(
-            f"periods must map names to (trial column, start, stop); got {periods!r}."
-        )
-    checked = {}
-    for name, (event, *window) in periods.items():
-        check_option(f"The event of period {name!r}", event, EVENTS)
-        checked[str(name)] = (event, *_check_window(f"Period {name!r}", window))
     return checked
 
 
@@ -177,17 +158,6 @@ def _windows(
         first, last = windows.get(event, (np.inf, -np.inf))
         windows[event] = min(first, start - _REACH), max(last, stop + _REACH)
     return windows
-
-
-def _available(periods: Periods, data: TrialData, *, required: bool) -> Periods:
-    events = data.kept.dropna(axis=1).columns
-    used = {name: period for name, period in periods.items() if period[0] in events}
-    if required and len(used) < len(periods):
-        raise ValueError(
-            f"The trials lack the event of {join_names(periods.keys() - used.keys())}. "
-            "Add it to the trial table, or leave the period out."
-        )
-    return used
 
 
 class _Meter:

@@ -1,7 +1,7 @@
 """A patient's band features, and their report section."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ from ..figures import name_rows, new_figure
 from ..report import Section
 from ..results import Result
 from ..runtime import count, join_names
+from ..trials import add_trial_checks
 from ._inputs import mark
 
 if TYPE_CHECKING:
@@ -37,7 +38,7 @@ class BandFeatures(Result):
         whether it was dropped.
     """
 
-    title = "Band features"
+    title: ClassVar[str] = "Band features"
 
     change: np.ndarray
     by_time: np.ndarray
@@ -84,15 +85,7 @@ class BandFeatures(Result):
             "Working cortex tends to gain gamma (red) and lose alpha and beta (blue).",
         )
         section.table("Features", self.to_data_frame(), "Change of power, in percent.")
-        dropped = self.trials.loc[self.trials["dropped"] != "", "dropped"]
-        doubted = self.channels.loc[self.channels["reason"] != ""]
-        section.checks(
-            *(
-                f"{count(n, 'trial')} dropped: {why}."
-                for why, n in dropped.value_counts().items()
-            ),
-            table=doubted[["channel", "used", "reason"]].rename(columns=str.capitalize),
-        )
+        add_trial_checks(section, self.trials, self.channels)
         used = self.parameters
         bands = [f"{n} ({a:g}–{b:g} Hz)" for n, (a, b) in used["bands"].items()]
         periods = [f"{a:g} to {b:g} s from {e}" for e, a, b in used["periods"].values()]

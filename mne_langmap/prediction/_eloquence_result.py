@@ -1,7 +1,7 @@
 """The validation of the eloquence models, and its report section."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -44,7 +44,7 @@ class EloquenceEvaluation(Result):
         The description of :attr:`model`.
     """
 
-    title = "Prediction of eloquent contacts"
+    title: ClassVar[str] = "Prediction of eloquent contacts"
 
     scores: pd.DataFrame
     comparisons: pd.DataFrame
@@ -80,7 +80,7 @@ class EloquenceEvaluation(Result):
         """
         return self.scores.copy()
 
-    def plot(self, *, kind: str = "roc") -> "Figure":
+    def plot(self, kind: str = "roc") -> "Figure":
         """Draw the validation.
 
         Parameters

@@ -1,7 +1,7 @@
 """A fitted model as plain data: what is saved, and what a report says of it."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 
@@ -29,7 +29,7 @@ class ModelCard(Result):
         ``scheme``. Empty if the model was never validated.
     """
 
-    title = "Fitted model"
+    title: ClassVar[str] = "Fitted model"
 
     estimator: str
     features: pd.DataFrame

@@ -1,7 +1,7 @@
 """The validation of the outcome classifier, and its report section."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 import pandas as pd
 
@@ -33,7 +33,7 @@ class OutcomeEvaluation(Result):
         The description of :attr:`model`, with its importances and training range.
     """
 
-    title = "Prediction of language outcome"
+    title: ClassVar[str] = "Prediction of language outcome"
 
     patients: pd.DataFrame
     scores: pd.DataFrame
@@ -80,7 +80,7 @@ class OutcomeEvaluation(Result):
         """
         return self.patients.copy()
 
-    def plot(self, *, kind: str = "roc") -> "Figure":
+    def plot(self, kind: str = "roc") -> "Figure":
         """Draw the validation.
 
         Parameters

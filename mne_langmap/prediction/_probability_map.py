@@ -37,8 +37,8 @@ class ProbabilityMap(Result):
 
     def plot(
         self,
-        *,
         kind: str | None = None,
+        *,
         subject: str | None = None,
         subjects_dir: PathLike | None = None,
     ) -> "Figure":
@@ -113,7 +113,10 @@ class ProbabilityMap(Result):
         if doubts:
             finding = f"by a model that {' and '.join(doubts)}, {finding}"
         if n_unknown := self.sites["probability"].isna().sum():
-            finding += f"; there is no prediction for {count(n_unknown, 'contact')}"
+            finding += (
+                f"; taken alone, {n_unknown} of the map's "
+                f"{count(len(self.sites), 'contact')} could not be judged"
+            )
         return f"{finding[0].upper()}{finding[1:]}."
 
     def _fill_map(self, section: Section) -> None:

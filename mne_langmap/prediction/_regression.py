@@ -42,7 +42,7 @@ def fit_outcome_regression(
     *,
     repeat_for: Sequence[str] = (),
     missing: str = "raise",
-    rng: Seed = 0,
+    rng: Seed = None,
     verbose: Verbose = None,
 ) -> OutcomeRegression:
     """Regress the change in a language score on the resection and the patient.

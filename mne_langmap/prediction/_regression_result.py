@@ -1,7 +1,7 @@
 """The regression of language outcome, and its report section."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 import pandas as pd
 
@@ -35,7 +35,7 @@ class OutcomeRegression(Result):
         Each ``patient``'s ``observed`` change, and the ``held_out`` prediction of it.
     """
 
-    title = "Regression of language outcome"
+    title: ClassVar[str] = "Regression of language outcome"
 
     coefficients: pd.DataFrame
     intercept: float

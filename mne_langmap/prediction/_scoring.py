@@ -41,7 +41,7 @@ def score_against_stimulation(
     *,
     band: str | None = None,
     threshold: float = 0.5,
-    rng: Seed = 0,
+    rng: Seed = None,
     verbose: Verbose = None,
 ) -> StimulationScore:
     """Measure how well a map agrees with stimulation.

@@ -1,7 +1,7 @@
 """A map's agreement with stimulation, and its report section."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -36,7 +36,7 @@ class StimulationScore(Result):
         Each scored ``site``, with its ``patient``, ``eloquent`` and ``flagged``.
     """
 
-    title = "Agreement with stimulation"
+    title: ClassVar[str] = "Agreement with stimulation"
 
     scores: pd.DataFrame
     sites: pd.DataFrame

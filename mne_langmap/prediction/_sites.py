@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..anatomy import MNI_COLUMNS, OWN_COLUMNS
 from ..contacts import find_name, parse_contacts
+from ..naming import BANDS
 from ..results import Result
 from ..runtime import join_names
 from ..tables import Column
@@ -16,7 +17,7 @@ from ._inputs import CHANNEL, PATIENT, is_marked, mark, read_marked, refuse_miss
 _POSITIONS = [*OWN_COLUMNS, *MNI_COLUMNS]
 SITE_COLUMNS = [*_POSITIONS, "hemisphere", "region"]
 # For a bare table; a NamingMap states its own.
-_WAYS = {"high_gamma": "rise", "low_gamma": "rise", "beta": "fall", "alpha": "fall"}
+_WAYS = {name: band.direction for name, band in BANDS.items()}
 
 
 class ChannelFinder:

@@ -1,20 +1,18 @@
 """What a planned resection may cost a new patient."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..report import Section
-from ..runtime import Verbose, collect_messages, count, join_names, warn
+from ..runtime import Verbose, collect_messages, join_names, warn
 from ._apply import carry_faults, check_model, predict_in_range, predict_sites
 from ._estimators import OutcomeClassifier
 from ._inputs import is_marked
-from ._probability_map import ProbabilityMap
 from ._resection import contact_features, in_dominant, match_resected, strongest
 from ._sites import read_activation, read_sites
+from ._virtual_resection_result import VirtualResection
 
 _INCONSISTENCY = 0.1
 
@@ -27,7 +25,7 @@ def compute_virtual_resection(
     dominant: str,
     hemisphere: str | None = None,
     verbose: Verbose = None,
-) -> "VirtualResection":
+) -> VirtualResection:
     """Predict a decline in language for each contact, and a plan, as if removed.
 
     Parameters
@@ -91,75 +89,4 @@ def _check_parts(parts: pd.DataFrame, probability: float) -> None:
             f"The model gives {join_names(riskier['channel'])} alone a higher risk (up "
             f"to {riskier['probability'].max():.2f}) than the whole plan. Removing "
             "more is not safer: take the higher figure."
-        )
-
-
-@dataclass(kw_only=True, eq=False, repr=False)
-class VirtualResection(ProbabilityMap):
-    """The probability of a decline in language, if contacts were resected.
-
-    Attributes
-    ----------
-    probability : float
-        The probability for the planned resection as a whole; NaN if there is none.
-    status : str
-        ``"predicted"``, or why the plan has no probability.
-    resected : list of str
-        The channels of the plan.
-    sites : DataFrame
-        The table that :meth:`to_data_frame` copies, for each contact removed alone.
-    card : ModelCard
-        The description of the model.
-    """
-
-    title = "Virtual resection"
-    _label = "Probability of decline"
-
-    resected: list[str]
-    probability: float
-    status: str
-
-    def _planned(self) -> list[str]:
-        return self.resected
-
-    def summary(self) -> str:
-        """Give the plan's probability of decline, or name the risky contacts."""
-        plan = f"resecting {join_names(self.resected, 5)}"
-        if self.resected and np.isnan(self.probability):
-            return self._qualify(
-                f"the risk of {plan} could not be told ({self.status}), which does not "
-                "mean that it is low"
-            )
-        if self.resected:
-            return self._qualify(
-                f"{plan} has a probability of language decline of "
-                f"{self.probability:.2f}, against {self._base_rate():.2f} for the "
-                "patients of training"
-            )
-        if self.sites["probability"].isna().all():
-            return "Could not tell: no contact lies within the model's training range."
-        risky = self.sites.query("probability > 0.5").nlargest(999, "probability")
-        names = f" ({join_names(risky['channel'], 5)})" * bool(len(risky))
-        return self._qualify(
-            f"a decline in language is more likely than not after resecting "
-            f"{len(risky)} of {count(len(self.sites), 'contact')}{names}"
-        )
-
-    def _fill_section(self, section: Section) -> None:
-        section.finding(
-            self.card.summary(),
-            "A low probability does not clear a contact. The model sees only the "
-            "mapped contacts, and knows nothing of tissue between or beneath them.",
-        )
-        self._fill_map(section)
-        self.card._fill_features(section)
-        section.checks()
-        section.methods(
-            f"With the dominant hemisphere given as {self.parameters['dominant']}, "
-            "each contact, and any planned set, was described by its strongest "
-            "significant change in each band and period, and passed to a GentleBoost "
-            "model (after Sonoda et al. 2022). No prediction was made where a feature "
-            "lay outside the range of training. The model learnt from whole "
-            "resections, so one contact's probability ranks it but has not been "
-            "validated."
         )

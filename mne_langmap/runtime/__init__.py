@@ -5,8 +5,10 @@ from ._arguments import (
     check_band,
     check_count,
     check_interval,
+    check_named,
     check_number,
     check_option,
+    check_span,
     resolve_seed,
 )
 from ._files import PathLike, atomic_path, check_readable, check_writable
@@ -35,9 +37,11 @@ __all__ = [
     "check_band",
     "check_count",
     "check_interval",
+    "check_named",
     "check_number",
     "check_option",
     "check_readable",
+    "check_span",
     "check_writable",
     "collect_messages",
     "count",

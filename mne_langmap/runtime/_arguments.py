@@ -9,6 +9,8 @@ import numpy as np
 
 Seed: TypeAlias = int | np.random.Generator | np.random.RandomState | None
 
+_MOST_NAMED = 32
+
 
 def check_option(name: str, value: Any, options: Iterable[Any]) -> None:
     """Refuse a value that is not one of the options."""
@@ -48,6 +50,35 @@ def check_interval(name: str, value: Any, unit: str) -> tuple[float, float]:
             f"{name} must be two numbers in {unit}, the lower first; got {value!r}."
         )
     return low, high
+
+
+def check_span(
+    name: str, value: Any, *, shortest: float, farthest: float = 10.0
+) -> tuple[float, float]:
+    """Return a stretch of seconds that lies near its event, and is long enough."""
+    start, stop = check_interval(name, value, "seconds")
+    if max(-start, stop) > farthest:
+        raise ValueError(
+            f"{name} must lie within {farthest:g} s of its event; got {value!r}. Are "
+            "these milliseconds? Give seconds."
+        )
+    if stop - start < shortest - 1e-9:
+        raise ValueError(f"{name} must last at least {shortest:g} s; got {value!r}.")
+    return start, stop
+
+
+def check_named(what: str, given: Any, known: Mapping[str, Any]) -> dict[str, Any]:
+    """Resolve a dict of definitions, a list of known names, or None for all of them."""
+    if given is None:
+        return dict(known)
+    if not isinstance(given, Mapping):
+        names = [given] if isinstance(given, str) else list(given)
+        for name in names:
+            check_option(f"Unless {what} is a dict, each name in it", name, known)
+        given = {name: known[name] for name in names}
+    if not 1 <= len(given) <= _MOST_NAMED:
+        raise ValueError(f"Give 1 to {_MOST_NAMED} {what}; got {len(given)}.")
+    return {str(name): value for name, value in given.items()}
 
 
 def check_band(name: str, value: Any, info: Mapping[str, Any]) -> tuple[float, float]:

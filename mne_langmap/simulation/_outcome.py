@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..contacts import read_electrodes
+from ..naming import BANDS, PERIODS
 from ..prediction import compute_resection_features
 from ..runtime import Seed, check_count, check_number, check_option, resolve_seed
 from ._electrodes import simulate_electrodes
@@ -18,18 +19,6 @@ MAX_PATIENTS = 2000
 _GRID = np.array([f"LG{number}" for number in range(1, 33)], object).reshape(4, 8)
 _CRITICAL = ["LG11", "LG12", "LG13"]  # superior temporal gyrus
 _MOTOR = ["LG26", "LG27"]  # as active and as eloquent, but its loss spares the score
-_BANDS = {
-    "high_gamma": (70.0, 110.0),
-    "low_gamma": (30.0, 50.0),
-    "beta": (12.0, 30.0),
-    "alpha": (8.0, 12.0),
-}
-_PERIODS = {
-    "post_onset": ("stimulus_onset", 0.0, 0.6),
-    "pre_offset": ("stimulus_offset", -0.6, 0.0),
-    "post_offset": ("stimulus_offset", 0.0, 0.6),
-    "pre_response": ("response_onset", -0.6, 0.0),
-}
 # The typical change of amplitude, in percent.
 _TYPICAL = {"high_gamma": 60.0, "low_gamma": 25.0, "beta": -25.0, "alpha": -20.0}
 _N_STRAY_RESPONSES = 24
@@ -107,7 +96,9 @@ class OutcomeCohort:
         check_option("patient", patient, self._plans)
         montage, planted, seed = self._plans[patient]
         responses = [
-            Response(channel, _BANDS[band], *_PERIODS[period], (1 + change / 100) ** 2)
+            Response(
+                channel, BANDS[band][:2], *PERIODS[period], (1 + change / 100) ** 2
+            )
             for channel, band, period, change in planted.to_numpy()
         ]
         return simulate_naming(
@@ -212,7 +203,7 @@ def _plant(rng: np.random.Generator) -> pd.DataFrame:
     ]
     for _ in range(_N_STRAY_RESPONSES):
         channel, band, period = (
-            str(rng.choice(list(options))) for options in (_GRID.flat, _BANDS, _PERIODS)
+            str(rng.choice(list(options))) for options in (_GRID.flat, BANDS, PERIODS)
         )
         rows.append((channel, band, period, _TYPICAL[band] * rng.uniform(0.2, 1.0)))
     table = pd.DataFrame(rows, columns=["channel", "band", "period", "change"])
@@ -223,7 +214,7 @@ def _measure(
     montage: Any, planted: pd.DataFrame, rng: np.random.Generator
 ) -> pd.DataFrame:
     keys = ["channel", "band", "period"]
-    cells = pd.MultiIndex.from_product([_GRID.ravel(), _BANDS, _PERIODS], names=keys)
+    cells = pd.MultiIndex.from_product([_GRID.ravel(), BANDS, PERIODS], names=keys)
     true = planted.set_index(keys)["change"].reindex(cells, fill_value=0.0)
     change = true + rng.normal(0, _MEASUREMENT_SD, len(true))
     table = change.to_frame().assign(significant=change.abs() > _SIGNIFICANT_FROM)

@@ -2,9 +2,10 @@
 
 from ._compute import compute_hfa_map
 from ._find import find_stimulation_trains
-from ._map import HFAMap
+from ._marks import describes_trains
 from ._probability import compute_hfa_probability, compute_symptom_probability
-from ._regions import RegionProbability
+from ._probability_result import RegionProbability
+from ._result import HFAMap
 
 __all__ = [
     "HFAMap",
@@ -12,5 +13,6 @@ __all__ = [
     "compute_hfa_map",
     "compute_hfa_probability",
     "compute_symptom_probability",
+    "describes_trains",
     "find_stimulation_trains",
 ]

@@ -29,12 +29,12 @@ from ..runtime import (
 )
 from ..tables import TableLike
 from ._find import find_trains, listed_trains
-from ._map import HFAMap
 from ._marks import as_trains, site_contacts
 from ._measurement import ACTIVE, NOT_ACTIVE
 from ._periods import MAX_PERIOD, MIN_BASELINE, PREFERRED_BASELINE, disturbed_spans
 from ._rate import RATE_TOLERANCE
 from ._recording import Recording
+from ._result import HFAMap
 from ._train import Mapper, TrainMap
 
 _DEFAULT_BANDS = {"train": (70.0, 150.0), "after_discharge": (3.0, 45.0)}
@@ -136,13 +136,13 @@ def compute_hfa_map(
         trains=table,
         sites=sites,
         _table=_join_channels(maps, montage.names),
-        _stimulated=stimulated,
+        stimulated=stimulated,
         _examples=[found.example for found in maps],
         _left_out=recording.left_out,
         parameters={
             "band": band,
             "baseline": span or "auto",
-            "reference": montage.description,
+            **montage.parameters,
             "method": method,
             "period": period,
             "alpha": alpha,

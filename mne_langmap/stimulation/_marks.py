@@ -98,6 +98,15 @@ def read_marks(
     return trains, remarks
 
 
+def describes_trains(table: TableLike) -> bool:
+    """Tell whether an events table says more of trains than their time and label."""
+    rows = read_table(table, _TABLE, what="table of trains")
+    details = rows.filter(list(COLUMNS)).drop(
+        columns=["onset", "duration"], errors="ignore"
+    )
+    return bool(details.notna().any(axis=None))
+
+
 def add_remarks(trains: list[dict[Any, Any]], remarks: list[Remark]) -> pd.DataFrame:
     """Give each symptom and after-discharge to the train before it."""
     ordered = sorted(trains, key=lambda train: train["onset"])

@@ -16,7 +16,7 @@ from ..figures import new_figure
 from ._measurement import ACTIVE, NOT_ACTIVE
 
 if TYPE_CHECKING:
-    from ._map import HFAMap
+    from ._result import HFAMap
 
 _STIMULATED, _UNKNOWN, _QUIET = "#1f6fb4", "0.6", "#fffbe0"
 _MAX_TICKS = 130
@@ -71,7 +71,7 @@ def plot_brain(hfa: "HFAMap", train: int, cortex: Cortex) -> Figure:
     """Draw a train's rises on the cortex, with every channel seen through it."""
     painted = project_to_cortex(hfa.sites, hfa._rises(train), cortex)
     channels, positions = hfa._channels(train), positions_on(cortex, hfa.sites)
-    stimulated = hfa._stimulated.iloc[[train]]
+    stimulated = hfa.stimulated.iloc[[train]]
     sides = {*hfa.sites["hemisphere"], *stimulated["hemisphere"]} & {"left", "right"}
     views = ["left", "bottom", "right"]
     if len(sides) == 1:

@@ -8,9 +8,9 @@ import pandas as pd
 from ..runtime import Verbose, check_count, collect_messages, count, join_names, note
 from ..stats import wilson_interval
 from ..tables import Column, TableLike, read_table
-from ._map import HFAMap
 from ._marks import tidy_symptom
-from ._regions import ALL, ANY, NONE, RegionProbability
+from ._probability_result import ALL, ANY, NONE, RegionProbability
+from ._result import HFAMap
 
 _SHARED = ("band", "method", "period", "alpha")
 _MAX_COUNT = 100_000

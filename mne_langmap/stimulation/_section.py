@@ -1,25 +1,24 @@
-"""The report sections of stimulation maps and of probabilities by region."""
+"""The report section of a stimulation map."""
 
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from ..runtime import count, format_p, join_names
+from ..runtime import format_p, join_names
 from ._harmonic import DRIFT_DB
 from ._measurement import ACTIVE, NOT_ACTIVE
 from ._periods import MARGIN, MAX_PERIOD
 
 if TYPE_CHECKING:
     from ..report import Section
-    from ._map import HFAMap
-    from ._regions import RegionProbability
+    from ._result import HFAMap
 
 _MAX_BRAINS = 6
 _MAX_ROWS = 2000
-_SOURCE = "Perrone-Bertolotti et al. (2020)"
+SOURCE = "Perrone-Bertolotti et al. (2020)"
 
 
-def fill_map_section(hfa: "HFAMap", section: "Section") -> None:
+def fill_section(hfa: "HFAMap", section: "Section") -> None:
     """Write a session's section."""
     table = hfa.to_data_frame()
     section.finding(_sensitivity(table))
@@ -166,7 +165,7 @@ def _map_methods(hfa: "HFAMap") -> str:
         baseline = "{:g} to {:g} s from the train's onset".format(*used["baseline"])
     if used["method"] == "published":
         test = (
-            f"As in {_SOURCE}, power came from 1 s Hann windows every 100 ms, elements "
+            f"As in {SOURCE}, power came from 1 s Hann windows every 100 ms, elements "
             "with z > 10 were dropped, and the windows entered a two-sample t-test as "
             "if they were independent"
         )
@@ -184,67 +183,8 @@ def _map_methods(hfa: "HFAMap") -> str:
         "left. Responses locked to the pulses are therefore not seen."
     ) * (used["method"] == "harmonic" and used["period"] == "train")
     return (
-        f"Signals were {used['reference']}. Power at {used['band'][0]:g}–"
+        f"Signals were {used['reference_description']}. Power at {used['band'][0]:g}–"
         f"{used['band'][1]:g} Hz, {period} (at most {longest:g} s), was compared with "
         f"{baseline}. {test}. The test was one-sided, with Bonferroni's correction "
         f"over each train's channels at {used['alpha']:g}.{locked}"
     )
-
-
-def fill_probability_section(result: "RegionProbability", section: "Section") -> None:
-    """Write the section of probabilities by region."""
-    used = result.parameters
-    of_activity = used["quantity"] == "activity"
-    counts = ", ".join(f"{name}: {n}" for name, n in used["n_trains"].items())
-    section.finding(f"Trains counted ({counts})." if counts else "")
-    share = "active ÷ recorded" if of_activity else "with the symptom ÷ given"
-    if len(result._table):
-        section.figure(
-            "By symptom", result.plot(), f"Each cell counts trains: {share}."
-        )
-    if result._has_networks:
-        section.figure(
-            "Seed networks",
-            result.plot("networks"),
-            f"Each column holds the trains given in one region: {share}. An empty cell "
-            "was not recorded.",
-        )
-    section.table("Probabilities", _probability_table(result._table, "symptom"))
-    if result._has_networks:
-        section.table("Networks", _probability_table(result.networks, "seed"))
-    section.checks()
-    if of_activity:
-        seed = f", at {used['seed']}" if used["seed"] else ""
-        method = (
-            f"From {count(used['n_maps'], 'map')} ({used['band'][0]:g}–"
-            f"{used['band'][1]:g} Hz, {used['method']} method{seed}), a region of "
-            f"{used['atlas']} was recorded in a train if one of its channels was "
-            "measured, and active if one was significant. Regions recorded in fewer "
-            f"than {used['min_count']} trains have no probability."
-        )
-    else:
-        method = (
-            "For each stimulated region, the trains with a symptom were divided by all "
-            f"its trains. Regions with fewer than {used['min_count']} trains have no "
-            "probability."
-        )
-    section.methods(
-        f"{method} This follows {_SOURCE}. Intervals are Wilson's. They take trains as "
-        "independent, so they are too narrow where one patient gives many."
-    )
-
-
-def _probability_table(table: pd.DataFrame, by: str) -> pd.DataFrame:
-    rows = [
-        (
-            row["region"],
-            row[by],
-            f"{row['n_positive']} of {row['n']}",
-            "too few trains"
-            if pd.isna(row["probability"])
-            else "{probability:.0%} ({ci_low:.0%} to {ci_high:.0%})".format_map(row),
-        )
-        for _, row in table.iterrows()
-    ]
-    headers = ["Region", by.capitalize(), "Trains", "Probability (95% interval)"]
-    return pd.DataFrame(rows, columns=headers)

@@ -136,11 +136,8 @@ def load_trials(
         "sfreq": sfreq,
         "n_runs": len(runs),
         "n_trials": len(layout.trials),
-        "reference": reference
-        if isinstance(reference, str | None)
-        else list(reference),
+        **weights.parameters,
         "reference_exclude": excluded,
-        "reference_description": weights.description,
         **describe_sites(located, sites),
     }
     members = np.flatnonzero(weights.common)

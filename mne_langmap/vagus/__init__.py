@@ -2,12 +2,16 @@
 
 from ._epochs import epoch_vns_pulses
 from ._measure import measure_vagus_ep
-from ._overview import VagusSeries
-from ._potential import VagusEP
-from ._recruitment import RecruitmentCurve, compute_recruitment_curve
-from ._relaxant import RelaxantComparison, compare_relaxant
-from ._settings import compare_settings, read_settings
-from ._velocity import ConductionVelocity, estimate_conduction_velocity
+from ._recruitment import compute_recruitment_curve
+from ._recruitment_result import RecruitmentCurve
+from ._relaxant import compare_relaxant
+from ._relaxant_result import RelaxantComparison
+from ._result import VagusEP
+from ._series import compare_settings
+from ._series_result import VagusSeries
+from ._table import read_recording_table
+from ._velocity import estimate_conduction_velocity
+from ._velocity_result import ConductionVelocity
 
 __all__ = [
     "ConductionVelocity",
@@ -21,5 +25,5 @@ __all__ = [
     "epoch_vns_pulses",
     "estimate_conduction_velocity",
     "measure_vagus_ep",
-    "read_settings",
+    "read_recording_table",
 ]

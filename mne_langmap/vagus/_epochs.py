@@ -8,13 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..runtime import (
-    Verbose,
-    check_interval,
-    check_number,
-    collect_messages,
-    warn,
-)
+from ..runtime import Verbose, check_interval, check_number, collect_messages, warn
 from ..trials import bad_spans
 from ._components import Components, check_components
 from ._hidden import last_clipped

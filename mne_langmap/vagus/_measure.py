@@ -24,7 +24,7 @@ from ._epochs import ERROR_COLUMN
 from ._hidden import find_hidden_span
 from ._leads import default_leads, find_leads
 from ._peaks import ALPHA, Peak, measure_peak
-from ._potential import VagusEP
+from ._result import VagusEP
 from ._sweeps import Average, average_sweeps, count_dropped
 
 # Most of time zero's error is common to a patient's recordings, and cancels between

@@ -10,11 +10,11 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from ._overview import VagusSeries
-    from ._potential import VagusEP
-    from ._recruitment import RecruitmentCurve
-    from ._relaxant import RelaxantComparison
-    from ._velocity import ConductionVelocity
+    from ._recruitment_result import RecruitmentCurve
+    from ._relaxant_result import RelaxantComparison
+    from ._result import VagusEP
+    from ._series_result import VagusSeries
+    from ._velocity_result import ConductionVelocity
 
 _BLUE, _ORANGE, _RED = "#0072b2", "#e69f00", "#c1272d"
 _START = -2.0  # ms

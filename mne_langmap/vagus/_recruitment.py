@@ -1,78 +1,17 @@
 """How the response grows with the stimulating current."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..results import Result
-from ..runtime import (
-    Verbose,
-    check_option,
-    collect_messages,
-    count,
-    note,
-    with_interval,
-)
-from . import _plots, _section
+from ..runtime import Verbose, check_option, collect_messages, count, note
+from ._gather import gather, inherited
 from ._line import Line, fit_line
-from ._potential import VagusEP
-from ._series import check_currents, check_pulse_widths, gather, inherited
-from ._wording import sentence
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-    from ..report import Section
-
-_NO_GROWTH = 1e-12  # V/A; less is rounding
-
-
-@dataclass(kw_only=True, eq=False, repr=False)
-class RecruitmentCurve(Result):
-    """Amplitude against current, from `compute_recruitment_curve`.
-
-    Attributes
-    ----------
-    points : pandas.DataFrame
-        Each recording's ``pulse_width``, ``current``, ``amplitude``, ``amplitude_se``
-        and ``status``.
-    """
-
-    title: ClassVar[str] = "Vagus nerve recruitment"
-
-    points: pd.DataFrame
-    _fits: pd.DataFrame
-
-    def summary(self) -> str:
-        """Return the finding for each pulse width, in one sentence."""
-        parts = "; ".join(_describe(row) for _, row in self._fits.iterrows())
-        return sentence(
-            f"The {self.parameters['label']} amplitude {parts}", self.parameters
-        )
-
-    def to_data_frame(self) -> pd.DataFrame:
-        """Return one row for each pulse width, in s, A and V.
-
-        Returns
-        -------
-        table : pandas.DataFrame
-            ``pulse_width``, the number ``n`` of responses fitted, ``slope`` (V/A) with
-            ``ci_low`` and ``ci_high``, ``intercept``, ``r_squared``, ``threshold``
-            (where the line reaches zero) and ``lowest_response`` (the weakest current
-            at which the peak was present).
-        """
-        return self._fits.copy()
-
-    def plot(self) -> "Figure":
-        """Draw amplitude against current, and return the figure."""
-        return _plots.plot_recruitment(self)
-
-    def _fill_section(self, section: "Section") -> None:
-        _section.fill_recruitment(section, self)
+from ._recruitment_result import NO_GROWTH, RecruitmentCurve
+from ._result import VagusEP
+from ._units import check_currents, check_pulse_widths
 
 
 def compute_recruitment_curve(
@@ -180,7 +119,7 @@ def _fit(points: pd.DataFrame) -> dict[str, float]:
             r_squared = np.corrcoef(x, y)[0, 1] ** 2
     slope, intercept, margin, _ = line
     # A line that reaches zero at a negative current has levelled off.
-    if slope - margin > _NO_GROWTH and 0 <= -intercept / slope <= lowest:
+    if slope - margin > NO_GROWTH and 0 <= -intercept / slope <= lowest:
         threshold = -intercept / slope
     return {
         "n": len(x),
@@ -192,17 +131,3 @@ def _fit(points: pd.DataFrame) -> dict[str, float]:
         "threshold": threshold,
         "lowest_response": lowest,
     }
-
-
-def _describe(fit: pd.Series) -> str:
-    where = "" if np.isnan(fit.pulse_width) else f" at {fit.pulse_width * 1e6:g} µs"
-    if np.isnan(fit.ci_low):
-        return f"was measured at too few currents{where} to test for growth"
-    slope = with_interval(
-        fit.slope * 1e3, fit.ci_low * 1e3, fit.ci_high * 1e3, "µV/mA", 1
-    )
-    if fit.ci_low <= _NO_GROWTH:
-        return f"does not clearly grow with current{where}: {slope}"
-    start = "" if np.isnan(fit.threshold) else f" from {fit.threshold * 1e3:.2f} mA"
-    quality = "" if np.isnan(fit.r_squared) else f", R² {fit.r_squared:.2f}"
-    return f"grows{where} by {slope}{start}{quality}"

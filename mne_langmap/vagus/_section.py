@@ -9,11 +9,11 @@ from ..runtime import count, format_interval, join_names
 
 if TYPE_CHECKING:
     from ..report import Section
-    from ._overview import VagusSeries
-    from ._potential import VagusEP
-    from ._recruitment import RecruitmentCurve
-    from ._relaxant import RelaxantComparison
-    from ._velocity import ConductionVelocity
+    from ._recruitment_result import RecruitmentCurve
+    from ._relaxant_result import RelaxantComparison
+    from ._result import VagusEP
+    from ._series_result import VagusSeries
+    from ._velocity_result import ConductionVelocity
 
 
 def _fixed(values: pd.Series, scale: float, digits: int) -> list[str | None]:

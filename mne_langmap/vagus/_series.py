@@ -1,104 +1,111 @@
-"""Gather one component from several recordings, and check their settings."""
+"""The comparisons that the settings of several recordings allow."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
-from ..contacts import match_names
-from ..runtime import join_names
-from ._potential import VagusEP
-from ._wording import sentence
+from ..results import Result
+from ..runtime import collect_messages, warn
+from ._gather import inherited
+from ._recruitment import compute_recruitment_curve
+from ._relaxant import compare_relaxant
+from ._result import VagusEP
+from ._series_result import VagusSeries
+from ._velocity import estimate_conduction_velocity
+from ._wording import main_component
 
-_MAX_SPAN = 0.3  # m; no neck is longer
-_MAX_CURRENT = 0.03  # A
-_MAX_WIDTH = 0.01  # s
-
-
-def gather(
-    measurements: Sequence[Any], component: str, lead: str | None
-) -> pd.DataFrame:
-    """Return the component's row of each measurement, in one lead."""
-    if not measurements or not all(isinstance(m, VagusEP) for m in measurements):
-        kinds = join_names(dict.fromkeys(type(m).__name__ for m in measurements))
-        raise TypeError(
-            f"measurements must all come from measure_vagus_ep; got {kinds or 'none'}."
-        )
-    lead = measurements[0].channels[0] if lead is None else lead
-    rows = []
-    for number, result in enumerate(measurements, 1):
-        (channel,) = match_names(
-            lead, result.channels, what=f"For measurement {number}, lead"
-        )
-        if component not in (names := result.parameters["components"]):
-            raise ValueError(
-                f"Measurement {number} has no component {component!r}, only "
-                f"{join_names(names)}. Choose one with component=."
-            )
-        peaks = result._peaks
-        rows.append(peaks[(peaks.channel == channel) & (peaks.component == component)])
-    return pd.concat(rows, ignore_index=True)
+_UNITS = {"position": (1e3, "mm"), "current": (1e3, "mA"), "pulse_width": (1e6, "µs")}
 
 
-def inherited(measurements: Sequence[Any], messages: list[str]) -> dict[str, Any]:
-    """Return the fields by which doubts about the recordings reach a later result."""
-    results = [item for item in measurements if isinstance(item, VagusEP)]
-    earlier = [
-        sentence(text.removesuffix("."), result.parameters)
-        for result in results
-        for text in result.warnings
+def _describe(row: pd.Series) -> str:
+    """Write a row's settings as ``10 mm, 1 mA, under relaxant``."""
+    parts = [
+        f"{row[name] * scale:g} {unit}"
+        for name, (scale, unit) in _UNITS.items()
+        if name in row
     ]
-    return {
-        "warnings": list(dict.fromkeys([*messages, *earlier])),
-        "simulated": any(result.simulated for result in results),
-    }
+    return ", ".join(parts + ["under relaxant"] * bool(row.get("relaxant", False)))
 
 
-def _numbers(name: str, values: ArrayLike, n: int) -> np.ndarray:
-    try:
-        numbers = np.array(values, float, ndmin=1)
-    except (TypeError, ValueError):
-        numbers = np.array([np.nan])
-    if numbers.shape != (n,) or not np.isfinite(numbers).all():
-        raise ValueError(
-            f"{name} must hold one number for each of the {n} measurements; "
-            f"got {values!r}."
+def compare_settings(
+    table: pd.DataFrame, potentials: Sequence[VagusEP]
+) -> dict[str, Result]:
+    """Return an overview, the comparisons and each recording, by output name."""
+    recordings = {}
+    for row, potential in enumerate(potentials):
+        setting = _describe(table.iloc[row])
+        condition = f"Recording {row + 1}" + (setting and f" ({setting})")
+        parameters = {**potential.parameters, "condition": condition}
+        recordings[f"recording_{row + 1}"] = replace(potential, parameters=parameters)
+    with collect_messages() as messages:
+        comparisons = _compare(table, list(recordings.values()))
+    overview = VagusSeries(
+        _settings=table.drop(columns="recording"),  # a file's name may name the patient
+        potentials=list(recordings.values()),
+        _findings=[result.summary() for result in comparisons.values()],
+        **inherited(list(recordings.values()), messages),
+    )
+    return {"vagus": overview, **comparisons, **recordings}
+
+
+def _compare(table: pd.DataFrame, potentials: Sequence[VagusEP]) -> dict[str, Result]:
+    """Compare the recordings that differ in one setting alone."""
+    names = list(potentials[0].parameters["components"])
+    component = main_component(potentials[0].parameters)
+    measure = "peak_to_peak" if names.index(component) % 2 else "amplitude"
+    results: dict[str, Result] = {}
+
+    def add(kind: str, result: Result, condition: str) -> None:
+        number = 1 + sum(name.startswith(kind) for name in results)
+        result.parameters["condition"] = condition and f"At {condition}"
+        results[kind if number == 1 else f"{kind}_{number}"] = result
+
+    for condition, rows in _series(table, "position"):
+        chosen = [potentials[row] for row in rows.index]
+        velocity = estimate_conduction_velocity(
+            chosen, rows.position, component=component
         )
-    return numbers
-
-
-def check_distances(values: ArrayLike, n: int) -> np.ndarray:
-    """Return positions along the nerve, which must be in metres."""
-    distances = _numbers("distances", values, n)
-    if np.ptp(distances) > _MAX_SPAN:
-        raise ValueError(
-            f"The positions span {np.ptp(distances):g} m, which no neck does. "
-            "Distances are in metres: divide mm by 1000, or head a table's column "
-            "'position (mm)'."
+        add("velocity", velocity, condition)
+    for condition, rows in _series(table, "current", "pulse_width"):
+        chosen = [potentials[row] for row in rows.index]
+        curve = compute_recruitment_curve(
+            chosen,
+            rows.current,
+            rows.get("pulse_width"),
+            component=component,
+            measure=measure,
         )
-    return distances
+        add("recruitment", curve, condition)
+    for condition, rows in _series(table, "relaxant"):
+        before = potentials[rows.index[~rows.relaxant][-1]]
+        for row in rows.index[rows.relaxant]:
+            add("relaxant", compare_relaxant(before, potentials[row]), condition)
+    _explain_gaps(table, list(results))
+    return results
 
 
-def check_currents(values: ArrayLike, n: int) -> np.ndarray:
-    """Return currents, which must be in amperes."""
-    currents = _numbers("currents", values, n)
-    if currents.min() < 0 or currents.max() > _MAX_CURRENT:
-        raise ValueError(
-            f"Currents must lie from 0 to {_MAX_CURRENT} A; got {currents.min():g} to "
-            f"{currents.max():g}. Divide mA by 1000, or head the column 'current (mA)'."
-        )
-    return currents
+def _series(
+    table: pd.DataFrame, varied: str, *free: str
+) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Yield the rows in which ``varied`` varies and the other settings do not."""
+    if varied not in table:
+        return
+    fixed = [name for name in table if name not in ("recording", varied, *free)]
+    for _, rows in table.groupby(fixed or (lambda _: 0), sort=False):
+        if rows[varied].nunique() > 1:
+            yield _describe(rows.iloc[0][fixed]), rows
 
 
-def check_pulse_widths(values: ArrayLike, n: int) -> np.ndarray:
-    """Return pulse widths, which must be in seconds."""
-    widths = _numbers("pulse_widths", values, n)
-    if widths.min() <= 0 or widths.max() > _MAX_WIDTH:
-        raise ValueError(
-            f"Pulse widths must be above 0 and at most {_MAX_WIDTH} s; got "
-            f"{widths.min():g} to {widths.max():g}. Divide µs by a million, or head "
-            "the column 'pulse width (us)'."
-        )
-    return widths
+def _explain_gaps(table: pd.DataFrame, made: list[str]) -> None:
+    kinds = {"position": "velocity", "current": "recruitment", "relaxant": "relaxant"}
+    for setting, kind in kinds.items():
+        if setting not in table or kind in made:
+            continue
+        if table[setting].nunique() > 1:
+            warn(
+                f"There is no {kind} result: no two recordings differ in {setting} "
+                "alone. Keep the other settings the same."
+            )
+        elif setting == "position":
+            warn("The table has a single position, and a velocity needs two or more.")

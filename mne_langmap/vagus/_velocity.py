@@ -1,15 +1,12 @@
 """Conduction velocity, from how latency moves with the stimulating electrode."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from numbers import Real
-from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..results import Result
 from ..runtime import (
     Verbose,
     collect_messages,
@@ -19,84 +16,14 @@ from ..runtime import (
     warn,
     with_interval,
 )
-from . import _plots, _section
 from ._components import MAX_LATENCY
+from ._gather import gather, inherited
 from ._line import Line, fit_line
-from ._potential import VagusEP
-from ._series import check_distances, gather, inherited
-from ._wording import sentence
+from ._result import VagusEP
+from ._units import check_distances
+from ._velocity_result import FIBRES, ConductionVelocity
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-    from ..report import Section
-
-_FIBRES = {
-    "Aα": (70, 120),
-    "Aβ": (30, 70),
-    "Aγ": (15, 30),
-    "Aδ": (12, 30),
-    "B": (3, 15),
-    "C": (0.5, 2),
-}
 _NO_SHIFT = 1e-9  # s; less is rounding
-
-
-@dataclass(kw_only=True, eq=False, repr=False)
-class ConductionVelocity(Result):
-    """How fast the nerve conducts, from `estimate_conduction_velocity`.
-
-    Attributes
-    ----------
-    velocity : float
-        In m/s; NaN if it could not be told.
-    ci : tuple of float
-        Its 95% interval; NaN if there is none.
-    reason : str
-        Why there is no velocity; otherwise empty.
-    """
-
-    title: ClassVar[str] = "Vagus nerve conduction velocity"
-
-    _positions: pd.DataFrame
-    velocity: float
-    ci: tuple[float, float]
-    reason: str
-
-    @property
-    def fibre_classes(self) -> list[str]:
-        """Every class whose range meets the interval, or failing that the velocity."""
-        low, high = self.ci if np.isfinite(self.ci[0]) else (self.velocity,) * 2
-        return [name for name, (a, b) in _FIBRES.items() if a <= high and low <= b]
-
-    def summary(self) -> str:
-        """Return the finding in one sentence."""
-        if self.reason:
-            return sentence(f"No velocity can be given: {self.reason}", self.parameters)
-        speed = with_interval(self.velocity, *self.ci, "m/s", 1)
-        fibres = f"{join_names(self.fibre_classes) or 'no known class of'} fibres"
-        return sentence(
-            f"The nerve conducts at {speed}, which fits {fibres}", self.parameters
-        )
-
-    def to_data_frame(self) -> pd.DataFrame:
-        """Return one row for each position, in m and s.
-
-        Returns
-        -------
-        table : pandas.DataFrame
-            ``distance``, ``latency`` with ``ci_low`` and ``ci_high``, ``status``,
-            ``fitted_latency``, ``generator_distance`` (velocity × latency), and the
-            common ``velocity`` with ``velocity_low`` and ``velocity_high``.
-        """
-        return self._positions.copy()
-
-    def plot(self) -> "Figure":
-        """Draw latency against position, and return the figure."""
-        return _plots.plot_velocity(self)
-
-    def _fill_section(self, section: "Section") -> None:
-        _section.fill_velocity(section, self)
 
 
 def estimate_conduction_velocity(
@@ -166,7 +93,7 @@ def estimate_conduction_velocity(
             if reason
             else 1 / np.array([slope, slope + margin, slope - margin])
         )
-        if velocity > _FIBRES["Aα"][1]:
+        if velocity > FIBRES["Aα"][1]:
             warn(
                 f"{velocity:.0f} m/s is faster than any nerve fibre. Check the "
                 "distances, and whether current spread along the nerve."

@@ -222,7 +222,7 @@ def test_a_flat_contact_is_left_out(compute):
     ("options", "message"),
     [
         ({"baseline": (-600, -100)}, "milliseconds"),
-        ({"baseline": (-0.3, -0.1)}, "one window"),
+        ({"baseline": (-0.3, -0.1)}, "at least 0.25 s"),
         ({"baseline": (-0.3, 0.1)}, "before the stimulus"),
         ({"band": (60, 220)}, "Nyquist"),
         ({"band": (4, 8)}, "compute_naming_map"),

@@ -68,7 +68,7 @@ def test_one_recording_of_any_kind(recording, tmp_path, monkeypatch, name):
     written = {}
     monkeypatch.setattr(
         "mne_langmap.cli.commands.vagus.write_outputs",
-        lambda args, title, results: written.update(results),
+        lambda args, title, results, **_: written.update(results),
     )
     raw, truth = recording
     raw.set_annotations(mne.Annotations(truth.attrs["onsets"], 0, "pulse"))
@@ -117,8 +117,8 @@ def test_a_bad_table_gets_one_line(tmp_path, capsys, table, message):
 
 
 def test_a_single_position_is_explained(measure):
-    from mne_langmap.vagus import compare_settings, read_settings
+    from mne_langmap.vagus import compare_settings, read_recording_table
 
-    table = read_settings({"recording": ["a", "b"], "position (mm)": [5, 5]})
+    table = read_recording_table({"recording": ["a", "b"], "position (mm)": [5, 5]})
     with pytest.warns(RuntimeWarning, match="single position"):
         assert "velocity" not in compare_settings(table, [measure(), measure()])

@@ -10,8 +10,11 @@ import re
 from pathlib import Path
 from typing import Any
 
-from .._options import add_output_options, add_seed_option
+from .._inputs import refuse_repeats
+from .._options import add_output_options, add_seed_option, given
 from .._outputs import check_outputs, write_outputs
+
+_COMPARED = ("second_atlas", "comparison")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -83,24 +86,22 @@ def run(args: argparse.Namespace) -> None:
     """Build the atlas, or two and their comparison, and write the outputs."""
     from ...group import compare_atlases, compute_group_atlas
 
-    names = ["atlas", "second_atlas", "comparison"] if args.compare else ["atlas"]
+    names = ["atlas", *_COMPARED] if args.compare else ["atlas"]
     check_outputs(args, names)
     settings = ("band", "event", "volumes", "radius", "sigma", "method", "min_patients")
     results: list[Any] = [
-        compute_group_atlas(
-            _by_patient(paths), **{name: getattr(args, name) for name in settings}
-        )
+        compute_group_atlas(_by_patient(paths), **given(args, *settings))
         for paths in filter(None, [args.results, args.compare])
     ]
     if args.compare:
         first, second = results
         results.append(compare_atlases(first, second, names=args.names, rng=args.seed))
-    write_outputs(args, "Group atlas", dict(zip(names, results, strict=True)))
+    outputs = dict(zip(names, results, strict=True))
+    write_outputs(args, "Group atlas", outputs, optional=_COMPARED)
 
 
 def _by_patient(paths: list[Path]) -> dict[str, list[Any]]:
-    if len({path.resolve() for path in paths}) < len(paths):
-        raise ValueError("A result is given twice, and would count twice.")
+    refuse_repeats(paths, "result")
     labels = [re.findall(r"\bsub-[A-Za-z0-9]+", str(path)) for path in paths]
     if any(labels) and not all(labels):
         raise ValueError(

@@ -6,20 +6,24 @@ comparison.
 """
 
 import argparse
-from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 from .._options import (
+    Options,
+    add_band_option,
     add_output_options,
     add_recording_options,
     add_seed_option,
-    load_recording,
+    add_span_option,
+    add_subject_options,
+    add_wada_option,
+    given,
 )
 from .._outputs import check_outputs, write_outputs
+from ._laterality_inputs import choose_trials, parse_rois, read_input, read_map
 
-_IMAGE_ENDINGS = (".nii", ".nii.gz", ".img", ".hdr", ".mgz", ".mgh")
 _MEG_OPTIONS = (
     "subject",
     "subjects_dir",
@@ -32,8 +36,6 @@ _MEG_OPTIONS = (
 )
 _MAP_OPTIONS = ("threshold", "min_cluster_size", "tail", "field", "space")
 _MEG_MAPS = ("t", "change")
-# Seconds around the windows, so that wavelets fit.
-_PADDING = 0.3
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -48,7 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add_output_options(parser)
     add("--fmri", type=Path, metavar="MAP", help="a map to set beside the MEG")
-    add("--wada", help="the Wada test's verdict: left, right or bilateral")
+    add_wada_option(parser)
     add(
         "--rois",
         nargs="+",
@@ -60,21 +62,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--cutoff", type=float, help="of INPUT's index (default: MEG 0.1, a map 0.2)")
     add_seed_option(parser)
     add_recording_options(parser)
-    _add_meg_arguments(parser.add_argument_group("MEG").add_argument)
-    _add_map_arguments(parser.add_argument_group("maps").add_argument)
+    _add_meg_arguments(parser.add_argument_group("MEG"))
+    _add_map_arguments(parser.add_argument_group("maps"))
 
 
-def _add_meg_arguments(add: Callable[..., Any]) -> None:
+def _add_meg_arguments(group: Options) -> None:
+    add = group.add_argument
     add("--forward", type=Path, metavar="FILE", help="default: a template head")
-    add("--subject", help="FreeSurfer subject of the forward model")
-    add("--subjects-dir", type=Path, metavar="DIR", help="FreeSurfer's subjects folder")
-    add("--event", action="append", help="a stimulus's event; may be repeated")
-    window = {"nargs": 2, "type": float, "metavar": ("START", "STOP")}
-    add("--baseline", **window, help="in seconds (default: -0.7 0)")
-    add("--task", **window, help="in seconds (default: 0.3 1)")
+    add_subject_options(group, "FreeSurfer subject of the forward model")
     add(
-        "--band", nargs=2, type=float, metavar=("LOW", "HIGH"), help="default: 13 35 Hz"
+        "--event",
+        action="append",
+        metavar="LABEL",
+        help="a stimulus's event; may be repeated",
     )
+    add_span_option(group, "--baseline", "seconds from the stimulus (default: -0.7 0)")
+    add_span_option(group, "--task", "seconds from the stimulus (default: 0.3 1)")
+    add_band_option(group, "13 35")
     add("--correction", choices=["cluster", "max"], help="default: cluster")
     add("--n-permutations", type=int, metavar="N", help="default: 10000")
     add(
@@ -86,7 +90,8 @@ def _add_meg_arguments(add: Callable[..., Any]) -> None:
     add("--no-sensors", action="store_true", help="skip the sensor-level analyses")
 
 
-def _add_map_arguments(add: Callable[..., Any]) -> None:
+def _add_map_arguments(group: Options) -> None:
+    add = group.add_argument
     add("--threshold", type=_threshold, help="a value (default: 3.13), or top10")
     add("--min-cluster-size", type=int, metavar="N", help="in voxels (default: 10)")
     add("--tail", type=int, choices=[1, -1], help="-1 if the activity is negative")
@@ -110,7 +115,7 @@ def run(args: argparse.Namespace) -> None:
     from ... import laterality
     from ...runtime import atomic_path, check_writable
 
-    source = _read(args.input, args)
+    source = read_input(args.input, args)
     is_meg = hasattr(source, "info")
     _refuse_unused(args, is_meg)
     compared = args.fmri is not None or args.wada is not None
@@ -125,16 +130,16 @@ def run(args: argparse.Namespace) -> None:
     for path in filter(Path.exists, images.values()):
         check_writable(path, overwrite=args.overwrite)
 
-    shared: dict[str, Any] = _given(args, "measure") | {
-        "rois": _parse_rois(args.rois),
+    shared: dict[str, Any] = given(args, "measure") | {
+        "rois": parse_rois(args.rois),
         "symmetric": not args.as_drawn,
         "rng": args.seed,
     }
-    for_map, own = shared | _given(args, *_MAP_OPTIONS), _given(args, "cutoff")
+    for_map, own = shared | given(args, *_MAP_OPTIONS), given(args, "cutoff")
     methods: dict[str, Any] = {}
     results: dict[str, Any] = {}
     if args.fmri is not None:  # first, so that a wrong file fails before the long work
-        fmri = laterality.compute_map_laterality(_read_map(args.fmri, args), **for_map)
+        fmri = laterality.compute_map_laterality(read_map(args.fmri, args), **for_map)
         methods["fMRI"] = results["laterality_fmri"] = fmri
     if is_meg:
         main, sensors = _analyse_meg(source, args, shared | own)
@@ -151,98 +156,24 @@ def run(args: argparse.Namespace) -> None:
         for key, path in images.items():
             scratch = stack.enter_context(atomic_path(path, overwrite=args.overwrite))
             main.to_nifti(key).to_filename(scratch)
-        write_outputs(args, "Language laterality", {"laterality": main} | results)
-
-
-def _given(args: argparse.Namespace, *names: str) -> dict[str, Any]:
-    """Return the options that were typed; the others keep the functions' defaults."""
-    return {name: value for name in names if (value := getattr(args, name)) is not None}
+        write_outputs(
+            args,
+            "Language laterality",
+            {"laterality": main} | results,
+            optional=list(wanted),
+        )
 
 
 def _refuse_unused(args: argparse.Namespace, is_meg: bool) -> None:
     if not is_meg:
-        unused, kind = _given(args, *_MEG_OPTIONS, "forward", "event"), "MEG"
+        unused, kind = given(args, *_MEG_OPTIONS, "forward", "event"), "MEG"
     else:
-        unused, kind = {} if args.fmri else _given(args, *_MAP_OPTIONS), "a map"
+        unused, kind = {} if args.fmri else given(args, *_MAP_OPTIONS), "a map"
     for name in unused:
         raise ValueError(
             f"--{name.replace('_', '-')} applies to {kind}, and none was given. Leave "
             "it out."
         )
-
-
-def _parse_rois(words: list[str] | None) -> dict[str, Any] | None:
-    from ...laterality import LANGUAGE_ROIS
-
-    rois: dict[str, Any] = {}
-    for word in words or []:
-        name, defined, parts = word.partition("=")
-        if not defined:
-            rois[name] = LANGUAGE_ROIS.get(name, [name])
-        else:
-            rois[name] = Path(parts) if _is_image(Path(parts)) else parts.split(",")
-    return rois or None
-
-
-def _is_image(path: Path) -> bool:
-    return path.name.lower().endswith(_IMAGE_ENDINGS)
-
-
-def _read(path: Path, args: argparse.Namespace) -> Any:
-    """Return a recording, epochs, or what ``compute_map_laterality`` takes."""
-    import mne
-
-    from ...contacts import match_names
-    from ...runtime import check_readable
-
-    path = check_readable(path)
-    if _is_image(path):
-        return path
-    if path.suffix.lower() == ".mat":
-        content = _read_matlab(path, args.variable, args, unit=args.signal_unit)
-    elif path.name.endswith((".fif", ".fif.gz")) and _holds_epochs(path):
-        content = mne.read_epochs(path, verbose="error")
-    else:
-        return load_recording(path, args)
-    if isinstance(content, mne.io.BaseRaw | mne.BaseEpochs):
-        named = match_names(args.bad, content.ch_names, what="--bad")
-        content.info["bads"] = sorted({*content.info["bads"], *named})
-    elif not hasattr(content, "to_nifti"):
-        raise ValueError(
-            f"{path} holds {type(content).__name__}, which is neither single trials "
-            "nor a source map. Choose another --variable."
-        )
-    return content
-
-
-def _holds_epochs(path: Path) -> bool:
-    import mne
-
-    try:
-        return mne.what(path) == "epochs"
-    except (OSError, ValueError):
-        return False  # read_recording says what is wrong with it
-
-
-def _read_matlab(
-    path: Path, variable: str | None, args: argparse.Namespace, unit: str | None = None
-) -> Any:
-    from ...io.fieldtrip import read_fieldtrip
-
-    # With --fmri, --space speaks of that map and not of the MEG.
-    vouched = args.space and path == (args.fmri or args.input).expanduser()
-    return read_fieldtrip(
-        path, variable, unit=unit, coordsys="mni" if vouched else None
-    )
-
-
-def _read_map(path: Path, args: argparse.Namespace) -> Any:
-    if path.suffix.lower() != ".mat":
-        return path
-    content = _read_matlab(path.expanduser(), None, args)
-    if not hasattr(content, "to_nifti"):
-        raise ValueError(f"--fmri needs a map; {path} holds {type(content).__name__}.")
-    return content
 
 
 def _analyse_meg(
@@ -253,55 +184,18 @@ def _analyse_meg(
     from ...laterality import compute_beta_laterality, compute_sensor_laterality
     from ...runtime import check_readable
 
-    epochs = _choose_trials(source, args)
+    epochs = choose_trials(source, args)
     forward = None
     if args.forward is not None:
         forward = mne.read_forward_solution(check_readable(args.forward))
-    options = options | _given(args, *_MEG_OPTIONS)
+    options = options | given(args, *_MEG_OPTIONS)
     main = compute_beta_laterality(epochs, forward, **options)
     if args.no_sensors:
         return main, {}
     try:
         sensors = compute_sensor_laterality(
-            epochs, rng=args.seed, **_given(args, "baseline")
+            epochs, rng=args.seed, **given(args, "baseline")
         )
     except ValueError as error:
         raise ValueError(f"{error} --no-sensors skips this step.") from error
     return main, {"laterality_sensors": sensors}
-
-
-def _choose_trials(source: Any, args: argparse.Namespace) -> Any:
-    import mne
-    import numpy as np
-
-    if isinstance(source, mne.BaseEpochs):
-        return source[_choose_events(source.event_id, args)] if args.event else source
-    events, codes = mne.events_from_annotations(source)
-    if not set(args.event or codes) & set(codes) and "stim" in source:
-        events = mne.find_events(source, shortest_event=1)
-        codes = {str(code): code for code in np.unique(events[:, 2])}
-    edges = [*(args.baseline or (-0.7, 0)), *(args.task or (0.3, 1))]
-    if np.ptp(edges) > 20:
-        raise ValueError("--baseline and --task span over 20 s. Give seconds, not ms.")
-    return mne.Epochs(
-        source,
-        events,
-        {name: codes[name] for name in _choose_events(codes, args)},
-        min(edges) - _PADDING,
-        max(edges) + _PADDING,
-        baseline=None,
-        event_repeated="drop",
-        preload=True,
-    )
-
-
-def _choose_events(known: dict[str, int], args: argparse.Namespace) -> list[str]:
-    from ...runtime import join_names
-
-    chosen = args.event or (list(known) if len(known) == 1 else [])
-    if not chosen or not set(chosen) <= set(known):
-        raise ValueError(
-            "--event must name the events that mark the stimuli. The recording has "
-            f"{join_names(known, 20) or 'none'}."
-        )
-    return chosen

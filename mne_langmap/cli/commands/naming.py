@@ -4,32 +4,23 @@ Writes naming.html (the report), naming.tsv (the table) and naming.h5 (the resul
 """
 
 import argparse
-from pathlib import Path
 from typing import Any
 
+from .._inputs import load_task
 from .._options import (
-    add_anatomy_options,
     add_compute_options,
     add_output_options,
-    add_recording_options,
-    add_trial_options,
-    load_electrodes,
-    load_runs,
+    add_span_option,
+    add_task_options,
+    given,
 )
 from .._outputs import check_outputs, write_outputs
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the options."""
-    parser.add_argument(
-        "recordings",
-        nargs="+",
-        type=Path,
-        metavar="RECORDING",
-        help="one patient's recording, or several runs of it",
-    )
     add_output_options(parser)
-    add_trial_options(parser)
+    add_task_options(parser)
     parser.add_argument(
         "--bands",
         nargs="+",
@@ -44,23 +35,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="post_onset, pre_offset, post_offset, pre_response (default: all that the "
         "trials allow), or NAME=EVENT,START,STOP in seconds",
     )
-    parser.add_argument(
-        "--baseline",
-        nargs=2,
-        type=float,
-        default=(-0.6, -0.2),
-        metavar=("START", "STOP"),
-        help="seconds from the stimulus onset (default: -0.6 -0.2)",
+    add_span_option(
+        parser, "--baseline", "seconds from the stimulus (default: -0.6 -0.2)"
     )
-    parser.add_argument("--task", choices=["auditory", "picture"])
+    parser.add_argument(
+        "--task",
+        choices=["auditory", "picture"],
+        help="default: auditory if the end of the stimulus is marked",
+    )
     parser.add_argument(
         "--correction",
         choices=["fdr", "max"],
         default="fdr",
         help="fdr protects each contact (default), max the whole map",
     )
-    add_recording_options(parser)
-    add_anatomy_options(parser)
     add_compute_options(parser)
 
 
@@ -71,23 +59,12 @@ def run(args: argparse.Namespace) -> None:
     check_outputs(args, ["naming"])
     bands = _definitions("--bands", args.bands, BANDS)
     periods = _definitions("--periods", args.periods, PERIODS)
-    runs, trials = load_runs(
-        args.recordings, args, transforms=len(args.recordings) == 1
-    )
     result = compute_naming_map(
-        runs,
-        trials,
+        **load_task(args, transforms=len(args.recordings) == 1),
+        **given(args, "baseline", "task", "correction", "n_jobs"),
         bands=bands,
         periods=periods,
-        baseline=args.baseline,
-        reference=args.reference,
-        reference_exclude=args.reference_exclude,
-        picks=args.picks,
-        electrodes=load_electrodes(args.recordings[0], runs[0], args),
-        task=args.task,
-        correction=args.correction,
         rng=args.seed,
-        n_jobs=args.n_jobs,
     )
     write_outputs(args, "Language mapping", {"naming": result})
 

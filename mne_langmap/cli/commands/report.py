@@ -6,7 +6,7 @@ Writes report.html.
 import argparse
 from pathlib import Path
 
-from .._options import add_output_options
+from .._options import add_output_options, add_wada_option
 from .._outputs import check_outputs, write_report
 
 
@@ -16,11 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "results", nargs="+", type=Path, metavar="RESULT", help="a saved .h5 result"
     )
     parser.add_argument("--title", help="the report's title")
-    parser.add_argument(
-        "--wada",
-        choices=["left", "right", "bilateral", "inconclusive"],
-        help="the verdict of a Wada test",
-    )
+    add_wada_option(parser)
     add_output_options(parser)
 
 

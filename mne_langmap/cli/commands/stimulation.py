@@ -8,13 +8,15 @@ import argparse
 from pathlib import Path
 from typing import Any
 
+from .._inputs import load_electrodes, load_recording
 from .._options import (
     add_anatomy_options,
+    add_band_option,
+    add_contact_options,
     add_jobs_option,
     add_output_options,
     add_recording_options,
-    load_electrodes,
-    load_recording,
+    add_span_option,
 )
 from .._outputs import check_outputs, write_outputs
 
@@ -23,32 +25,22 @@ _OUTPUTS = ["stimulation", "after_discharges", "hfa_probability", "symptom_proba
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
-    pair: dict[str, Any] = {"type": float, "nargs": 2}
-    parser.add_argument("recording", type=Path, help="SEEG or ECoG of the session")
+    parser.add_argument(
+        "recording", type=Path, metavar="RECORDING", help="SEEG or ECoG of the session"
+    )
     parser.add_argument(
         "--trains",
         type=Path,
         metavar="FILE",
         help="table of trains (default: the recording's marks and artefacts)",
     )
-    parser.add_argument(
-        "--band", **pair, metavar=("LOW", "HIGH"), help="in Hz (default: 70 150)"
-    )
-    parser.add_argument(
+    add_band_option(parser, "70 150")
+    add_span_option(
+        parser,
         "--baseline",
-        **pair,
-        metavar=("START", "STOP"),
-        help="seconds from each train's onset (default: a quiet time is chosen)",
+        "seconds from each train's onset (default: a quiet time is chosen)",
     )
-    parser.add_argument(
-        "--reference",
-        choices=["bipolar", "average", "laplacian", "none"],
-        default="bipolar",
-        help="default: bipolar",
-    )
-    parser.add_argument(
-        "--picks", nargs="+", metavar="CHANNEL", help="the contacts (default: all)"
-    )
+    add_contact_options(parser, reference="bipolar")
     parser.add_argument(
         "--method",
         choices=["harmonic", "published"],
@@ -65,6 +57,7 @@ def run(args: argparse.Namespace) -> None:
     """Map the trains, then any marked after-discharges, and write the outputs."""
     import mne
 
+    from ...io import find_run_trains
     from ...stimulation import (
         compute_hfa_map,
         compute_hfa_probability,
@@ -81,12 +74,13 @@ def run(args: argparse.Namespace) -> None:
     shared = {
         "picks": args.picks,
         "baseline": args.baseline or "auto",
-        "reference": None if args.reference == "none" else args.reference,
+        "reference": args.reference,
         "method": args.method,
         "electrodes": load_electrodes(args.recording, raw, args),
         "n_jobs": args.n_jobs,
     }
-    hfa = compute_hfa_map(raw, args.trains, band=args.band, **shared)
+    listed = args.trains or find_run_trains(args.recording, raw, args.picks)
+    hfa = compute_hfa_map(raw, listed, band=args.band, **shared)
     results: dict[str, Any] = {"stimulation": hfa}
     trains = hfa.trains
     if trains["after_discharge_end"].notna().any():
@@ -97,4 +91,4 @@ def run(args: argparse.Namespace) -> None:
         results["hfa_probability"] = compute_hfa_probability(hfa)
     if trains["region"].notna().any() and trains["symptom"].notna().any():
         results["symptom_probability"] = compute_symptom_probability(hfa)
-    write_outputs(args, "Stimulation map", results)
+    write_outputs(args, "Stimulation map", results, optional=_OUTPUTS)

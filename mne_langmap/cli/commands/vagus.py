@@ -9,12 +9,8 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .._options import (
-    add_compute_options,
-    add_output_options,
-    add_recording_options,
-    load_recording,
-)
+from .._inputs import load_recording, refuse_repeats
+from .._options import add_compute_options, add_output_options, add_recording_options
 from .._outputs import check_outputs, write_outputs
 
 if TYPE_CHECKING:
@@ -22,6 +18,7 @@ if TYPE_CHECKING:
 
 _TITLE = "Vagus nerve evoked potentials"
 _TABLES = (".tsv", ".csv", ".txt", ".xlsx")
+_OF_A_TABLE = ("recording_*", "velocity*", "recruitment*", "relaxant*")
 _MAX_SWEEP = 2.0  # s; a longer trial is a stretch of recording
 
 
@@ -30,6 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "input",
         type=Path,
+        metavar="INPUT",
         help="a recording (continuous, in sweeps or averaged), or a table of them",
     )
     parser.add_argument(
@@ -58,12 +56,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     """Measure the recordings, and write the report."""
     from ...runtime import parallel_map
-    from ...vagus import compare_settings, read_settings
+    from ...vagus import compare_settings, read_recording_table
 
     check_outputs(args, ["vagus"])
     components = _components(args.component)
     if args.input.suffix.lower() not in _TABLES:
-        write_outputs(args, _TITLE, {"vagus": _measure(args.input, components, args)})
+        result = _measure(args.input, components, args)
+        write_outputs(args, _TITLE, {"vagus": result}, optional=_OF_A_TABLE)
         return
 
     def measure(path: Path) -> "VagusEP":
@@ -72,12 +71,14 @@ def run(args: argparse.Namespace) -> None:
         except ValueError as error:
             raise ValueError(f"{path.name}: {error}") from error
 
-    table = read_settings(args.input)
+    table = read_recording_table(args.input)
     paths = _paths(args.input.parent, table.recording)
     potentials = list(
         parallel_map(measure, paths, n_jobs=args.n_jobs, description="Recordings")
     )
-    write_outputs(args, _TITLE, compare_settings(table, potentials))
+    write_outputs(
+        args, _TITLE, compare_settings(table, potentials), optional=_OF_A_TABLE
+    )
 
 
 def _paths(folder: Path, names: Any) -> list[Path]:
@@ -87,10 +88,7 @@ def _paths(folder: Path, names: Any) -> list[Path]:
         check_readable(folder / Path(name.replace("\\", "/")).expanduser())
         for name in names
     ]
-    if len({path.resolve() for path in paths}) < len(paths):
-        raise ValueError(
-            "The table lists a recording twice. Give each setting its own file."
-        )
+    refuse_repeats(paths, "recording")
     return paths
 
 
@@ -117,7 +115,7 @@ def _measure(
     from ...vagus import epoch_vns_pulses, measure_vagus_ep
 
     with collect_messages() as messages:
-        inst, leads = _open(path, args), args.leads
+        inst, leads = load_recording(path, args), args.leads
         if isinstance(inst, mne.io.BaseRaw):
             last = max((window[1] for window in (components or {}).values()), default=0)
             inst = epoch_vns_pulses(
@@ -139,26 +137,6 @@ def _measure(
         )
     result.warnings = messages
     return result
-
-
-def _open(path: Path, args: argparse.Namespace) -> Any:
-    import mne
-
-    from ...contacts import match_names
-
-    name = path.name.lower().removesuffix(".gz")
-    if name.endswith(("-epo.fif", "_epo.fif")):
-        inst = mne.read_epochs(path)
-    elif name.endswith(("-ave.fif", "_ave.fif")):
-        inst, *others = mne.read_evokeds(path)
-        if others:
-            raise ValueError(
-                "The file holds several averages. Save each in its own file."
-            )
-    else:
-        return load_recording(path, args)
-    inst.info["bads"] += match_names(args.bad, inst.ch_names, what="--bad")
-    return inst
 
 
 def _events(raw: Any, label: str | None) -> Any:

@@ -1,8 +1,8 @@
 """FieldTrip's structures in MAT files: read them as MNE objects, and write our maps."""
 
 from ._read import list_fieldtrip, read_fieldtrip
-from ._source import FieldTripSource
-from ._stat import FieldTripStat
+from ._source_result import FieldTripSource
+from ._stat_result import FieldTripStat
 from ._write import write_fieldtrip
 
 __all__ = [

@@ -15,12 +15,12 @@ from ...runtime import (
     count,
     join_names,
 )
-from ._geometry import read_source
 from ._kinds import UNCONVERTED, Found, describe, find_structures
 from ._matfile import find_value, open_mat
 from ._request import Request
 from ._sensors import read_elec
 from ._signals import read_raw, read_timelock
+from ._source import read_source
 from ._spectra import read_freq
 from ._stat import read_stat
 from ._tree import Struct

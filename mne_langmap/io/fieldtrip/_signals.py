@@ -16,17 +16,12 @@ from ._axes import (
     read_shaped,
     reorder,
 )
-from ._channels import (
-    make_info,
-    numbered_events,
-    read_trialinfo,
-    rescale,
-    si_factors,
-    warn_if_not_volts,
-)
+from ._channels import make_info
 from ._kinds import TIMELOCK_FIELDS
 from ._request import Request
 from ._tree import Items, Numbers, Struct, as_list, check_size, format_shape
+from ._trials import numbered_events, read_trialinfo
+from ._units import rescale, si_factors, warn_if_not_volts
 
 # Stands in where a single time point gives no rate.
 _NOMINAL_SFREQ = 1000.0

@@ -16,9 +16,11 @@ from ._axes import (
     read_shaped,
     reorder,
 )
-from ._channels import make_info, numbered_events, read_trialinfo, rescale, si_factors
+from ._channels import make_info
 from ._request import Request
 from ._tree import Struct, check_size
+from ._trials import numbered_events, read_trialinfo
+from ._units import rescale, si_factors
 
 _ORDER = ("rpt", "chan", "freq", "time")
 _DATA_TYPES = ("eeg", "ecog", "seeg", "dbs", "mag", "grad", "csd")

@@ -85,7 +85,7 @@ class RegionProbability(Result):
         figure : matplotlib.figure.Figure
             The picture.
         """
-        from ._region_plots import plot_networks, plot_regions
+        from ._probability_plots import plot_networks, plot_regions
 
         check_option("kind", kind, ["regions", "networks"][: 1 + self._has_networks])
         return plot_regions(self) if kind == "regions" else plot_networks(self)
@@ -95,6 +95,6 @@ class RegionProbability(Result):
         return self.networks is not None and len(self.networks) > 0
 
     def _fill_section(self, section: "Section") -> None:
-        from ._section import fill_probability_section
+        from ._probability_section import fill_section
 
-        fill_probability_section(self, section)
+        fill_section(self, section)

@@ -8,7 +8,7 @@ import pandas as pd
 from ..results import Result
 from ..runtime import count
 from . import _plots, _section
-from ._potential import VagusEP
+from ._result import VagusEP
 from ._wording import main_component
 
 if TYPE_CHECKING:

@@ -38,12 +38,14 @@ class HFAMap(Result):
         mapped, which is empty if it was.
     sites : DataFrame
         Where each channel is, as :meth:`Electrodes.locate` gives it.
+    stimulated : DataFrame
+        Likewise, where each train's stimulated pair is.
     """
 
     trains: pd.DataFrame
     sites: pd.DataFrame
+    stimulated: pd.DataFrame
     _table: pd.DataFrame
-    _stimulated: pd.DataFrame
     _examples: list[dict[str, Any] | None]
     _left_out: dict[str, str]
 
@@ -213,6 +215,6 @@ class HFAMap(Result):
         return load_cortex(subject, subjects_dir)
 
     def _fill_section(self, section: "Section") -> None:
-        from ._section import fill_map_section
+        from ._section import fill_section
 
-        fill_map_section(self, section)
+        fill_section(self, section)

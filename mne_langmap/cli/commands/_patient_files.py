@@ -6,10 +6,15 @@ from typing import Any
 
 import pandas as pd
 
-from ..results import read_result
-from ..tables import Column, read_table
-from ._inputs import CHANNEL, PATIENT, SIMULATED_COLUMN, is_marked
-from ._resection import compute_resection_features
+from ...prediction import (
+    CHANNEL,
+    PATIENT,
+    SIMULATED_COLUMN,
+    compute_resection_features,
+    is_marked,
+)
+from ...results import read_result
+from ...tables import Column, read_table
 
 
 def read_source(path: Path) -> Any:

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from ..figures import new_figure
 
 if TYPE_CHECKING:
-    from ._regions import RegionProbability
+    from ._probability_result import RegionProbability
 
 _MAX_COLUMNS = 12
 

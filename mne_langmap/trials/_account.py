@@ -1,0 +1,31 @@
+"""What a report says of the trials and channels that ``load_trials`` chose."""
+
+import pandas as pd
+
+from ..report import Section
+from ..runtime import count, join_names
+
+
+def unmapped_contacts(channels: pd.DataFrame) -> list[str]:
+    """Name the contacts that were left out, of which nothing is known."""
+    return list(channels.loc[channels["is_contact"] & ~channels["used"], "channel"])
+
+
+def add_trial_checks(
+    section: Section, trials: pd.DataFrame, channels: pd.DataFrame, *more: str
+) -> None:
+    """Write the quality checks: what was used, and why the rest was not."""
+    dropped = trials.loc[trials["dropped"] != "", "dropped"]
+    reasons = join_names(f"{n} {why}" for why, n in dropped.value_counts().items())
+    contacts = channels[channels["is_contact"]]
+    doubted = channels[channels["reason"] != ""].groupby(["reason", "used"])
+    table = doubted["channel"].agg(", ".join).reset_index()
+    headers = {"channel": "Channels", "reason": "Reason", "used": "Mapped"}
+    section.checks(
+        f"{len(trials) - len(dropped)} of {count(len(trials), 'trial')} were used."
+        + f" Dropped: {reasons}." * bool(reasons),
+        f"{len(contacts)} of {count(len(channels), 'recorded channel')} were taken as "
+        f"contacts, and {contacts['used'].sum()} of those were used.",
+        *more,
+        table=table[list(headers)].rename(columns=headers),
+    )
