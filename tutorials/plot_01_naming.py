@@ -8,6 +8,7 @@ a real patient, from the RAVE demo data of the Beauchamp lab. To get them, run
 """
 
 # %%
+import matplotlib.pyplot as plt
 import mne
 
 import mne_langmap
@@ -29,12 +30,12 @@ except FileNotFoundError:
 # Look at the trials first: every later step counts from these times.
 
 trials = mne_langmap.find_naming_trials(raw)
-trials.head()
+print(trials.head())
 
 # %%
 # Compute the map
 # ---------------
-# The default reference is the average. With only six contacts it would copy a strong
+# The default reference is the average. With only six contacts it can copy a strong
 # response into the other five, so we keep the recording's own.
 
 naming = mne_langmap.compute_naming_map(raw, trials, reference=None, rng=0)
@@ -53,7 +54,7 @@ figure = naming.plot()
 # brief response is ``significant`` with a small ``change``. Latencies are in seconds.
 
 columns = ["channel", "change", "ci_low", "ci_high", "significant", "onset_latency"]
-naming.rank_contacts()[columns].round(2)
+print(naming.rank_contacts()[columns].round(2))
 
 # %%
 # The band around each curve is its 95% interval. Before time zero it should straddle
@@ -86,3 +87,24 @@ mapped = mne_langmap.compute_naming_map(
     grid, bands=["high_gamma"], correction="max", rng=0
 )
 figure = mapped.plot("brain")
+
+
+# %%
+# A report, and your own data
+# ---------------------------
+# A report holds all of these pictures, with the table, the checks and the methods.
+
+report = mne.Report(title="Language mapping")
+mne_langmap.add_to_report(report, mapped)
+
+# %%
+# ``report.save("naming.html")`` writes it. For a patient of your own, name the marks of
+# your task, and the space of your positions::
+#
+#     raw = mne_langmap.read_recording("run1.edf")
+#     marks = {"stimulus_onset": "Picture", "response_onset": "Answer"}
+#     trials = mne_langmap.find_naming_trials(raw, marks)
+#     electrodes = mne_langmap.read_electrodes("electrodes.tsv", space="mni152")
+#     naming = mne_langmap.compute_naming_map(raw, trials, electrodes=electrodes)
+
+plt.show()

@@ -12,8 +12,10 @@ maps a simulated SEEG session, in which we know the answer.
 # Six trains are given at three sites. Stimulating the inferior frontal gyrus (shaft LB)
 # arrests speech and drives the superior temporal gyrus (LA). Stimulating the middle
 # temporal gyrus (LC) drives the supramarginal gyrus (LE). The precentral site (LD)
-# drives nothing. With your own data, start from ``mne_langmap.read_recording``.
+# drives nothing. With your own data, start from ``mne_langmap.read_recording``, and
+# give ``compute_hfa_map`` the positions as ``electrodes=``.
 
+import matplotlib.pyplot as plt
 import mne
 
 import mne_langmap
@@ -36,9 +38,11 @@ raw, truth = mne_langmap.simulation.simulate_stimulation(
 # ---------------
 # The annotations name the site and the symptom. The artefact gives the extent and the
 # pulse rate. Check this table against your notes, and correct it before going on.
+# ``unread_mark`` is the time of any mark whose words were not understood.
 
 trains = mne_langmap.find_stimulation_trains(raw)
-trains[["onset", "duration", "frequency", "site", "symptom"]]
+columns = ["onset", "duration", "frequency", "site", "symptom", "unread_mark"]
+print(trains[columns].round(1))
 
 # %%
 # Map them
@@ -64,7 +68,7 @@ figure = hfa.plot("cleaning", train=0)
 # high, "not active" says little. A rise of 3 dB is twice the power.
 
 table = hfa.to_data_frame().query("train == 0")
-table[["channel", "change_db", "threshold_db", "status"]].head(14)
+print(table[["channel", "change_db", "threshold_db", "status"]].head(14).round(1))
 
 # %%
 # See it on the brain
@@ -78,8 +82,9 @@ figure = hfa.plot("brain", train=0)
 # Count across trains
 # -------------------
 # Each cell is the trains in which a region was active, over those in which it was
-# recorded. Pass a list of maps to pool patients. The default asks for 10 trains before
-# it gives a probability; we lower that here, and the wide interval shows the price.
+# recorded. The column "all" counts every train, and "any" those with a symptom. Pass a
+# list of maps to pool patients. The default asks for 10 trains before it gives a
+# probability; we lower that here, and the wide interval shows the price.
 
 probability = mne_langmap.compute_hfa_probability(hfa, min_count=2)
 print(probability.summary())
@@ -89,3 +94,5 @@ figure = probability.plot()
 # Split by the stimulated region, the same counts give each region's network.
 
 figure = probability.plot("networks")
+
+plt.show()

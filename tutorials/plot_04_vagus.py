@@ -10,11 +10,13 @@ muscle? This simulated patient's nerve conducts at 27 m/s, and N1 is planted at 
 # Did the nerve answer?
 # ---------------------
 # The recording has A1, A2 and Cz, and no trigger. The pulses are found from their
-# artefact. For a patient, open the file with :func:`mne.io.read_raw` and do not filter.
+# artefact. For a patient, open the file with :func:`mne_langmap.read_recording`, and do
+# not filter.
 
+import matplotlib.pyplot as plt
 import mne
 
-import mne_langmap as lm
+import mne_langmap
 from mne_langmap.simulation import simulate_vagus
 
 mne.set_log_level("warning")
@@ -22,7 +24,7 @@ mne.set_log_level("warning")
 
 def record(seed, **settings):
     raw, _ = simulate_vagus(rng=seed, **settings)
-    return lm.measure_vagus_ep(lm.epoch_vns_pulses(raw), rng=0)
+    return mne_langmap.measure_vagus_ep(mne_langmap.epoch_vns_pulses(raw), rng=0)
 
 
 potential = record(1)
@@ -34,7 +36,7 @@ figure = potential.plot()
 # leads. The odd and the even sweeps should agree, and the red bands are the latencies'
 # 95% intervals. The table has the same in seconds and volts.
 
-potential.to_data_frame().iloc[:, :8]
+print(potential.to_data_frame().iloc[:, :7].to_string(float_format="{:.3g}".format))
 
 # %%
 # Absent is not obscured
@@ -51,11 +53,12 @@ figure = buried.plot("artefact")
 # %%
 # How fast does it conduct?
 # -------------------------
-# Move the electrode 10 mm each way. Distances are in m and grow away from the head.
+# Move the electrode 10 mm each way. Distances are in m, from any origin, and grow away
+# from the head. The simulator counts its own from the generator, 89.1 mm off at first.
 
 distances = [-0.01, 0.0, 0.01]
 along = [record(4, distance=0.0791), potential, record(5, distance=0.0991)]
-velocity = lm.estimate_conduction_velocity(along, distances)
+velocity = mne_langmap.estimate_conduction_velocity(along, distances)
 print(velocity.summary())
 figure = velocity.plot()
 
@@ -67,19 +70,22 @@ figure = velocity.plot()
 
 currents = [0.2e-3, 0.75e-3, 1e-3, 1.25e-3, 1.5e-3]
 series = [record(seed, current=current) for seed, current in enumerate(currents, 6)]
-curve = lm.compute_recruitment_curve(series, currents)
+curve = mne_langmap.compute_recruitment_curve(series, currents)
 print(curve.summary())
 figure = curve.plot()
 
 # %%
 # Which peaks are muscle?
 # -----------------------
-# A relaxant removes the muscle's peaks and leaves the nerve's.
+# A relaxant removes the muscle's peaks and leaves the nerve's. A peak too small to
+# show whether it kept half its size stays ``undetermined``.
 
-origins = lm.compare_relaxant(potential, record(11, muscle=0))
+origins = mne_langmap.compare_relaxant(potential, record(11, muscle=0))
 print(origins.summary())
 figure = origins.plot()
 
 # %%
 # :func:`mne_langmap.add_to_report` adds any of these results to an :class:`mne.Report`,
 # and ``mne-langmap vagus`` does all of this from a table of recordings.
+
+plt.show()

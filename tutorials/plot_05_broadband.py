@@ -8,6 +8,7 @@ lobe and a long late one in the frontal lobe.
 """
 
 # %%
+import matplotlib.pyplot as plt
 import mne
 
 import mne_langmap
@@ -36,9 +37,10 @@ raw = simulate_patient(0)
 # When does each contact respond?
 # -------------------------------
 # The broadband index is the share of 60–120 Hz that rose significantly. Near 1, the
-# whole band rose, as it does when cortex is at work. The scattered pale cells are
-# chance. Each time is the centre of a 250 ms window, so a response shows a little
-# before it begins: trust the order of the contacts more than their exact onsets.
+# whole band rose, as it does when cortex is at work. Contacts that reach 0.5 are named
+# in bold, and the scattered pale cells are chance. Each time is the centre of a 250 ms
+# window, so a response shows a little before it begins: trust the order of the contacts
+# more than their exact onsets. Your own recording also needs ``electrodes=``.
 
 index = mne_langmap.compute_broadband_index(raw, rng=0)
 print(index.summary())
@@ -96,3 +98,5 @@ figure = comparison.plot("volumes")
 # %%
 # :func:`mne_langmap.add_to_report` puts any of these results in a report, where the
 # brain has a time slider. ``atlas.to_stc()`` hands the atlas to MNE's own tools.
+
+plt.show()

@@ -5,6 +5,8 @@ Predict eloquent contacts and language outcome
 We train both models on a simulated centre's patients, check whether they beat
 guessing, and apply them to the next patient. No trained model is shipped, and these
 ones say nothing about real people.
+
+The outcome model needs an extra: in a clone, ``pip install '.[outcome]'``.
 """
 
 # %%
@@ -12,8 +14,10 @@ ones say nothing about real people.
 # -----------------
 # Resecting the superior temporal contacts LG11 to LG13 costs language. LG26 and LG27
 # are just as active, and stimulation finds them too, but losing them spares the score.
-# With your own data, ``maps`` holds each patient's ``compute_naming_map``.
+# Here ``maps`` holds the table of each patient's naming map; the maps themselves serve
+# as well.
 
+import matplotlib.pyplot as plt
 import mne
 
 import mne_langmap
@@ -28,7 +32,8 @@ past = list(maps)
 # Where to stimulate first
 # ------------------------
 # Each stimulated contact gets a label, and each patient is predicted by a model of the
-# others. Read the interval before the score: it must lie above 0.5.
+# others. Read the interval before the score: it must lie above 0.5. On the right, a
+# model whose probabilities can be taken at face value has its points on the diagonal.
 
 features = mne_langmap.tabulate_features(maps)
 features = features[["high_gamma_post_offset", "high_gamma_pre_response"]]
@@ -45,20 +50,21 @@ figure = eloquence.plot()
 # the planted sites.
 
 eloquence_map = mne_langmap.compute_eloquence_map(eloquence, new_map)
-eloquence_map.stimulation_order.head(8)
+print(eloquence_map.stimulation_order.head(8).round(2))
 
 # %%
 # What a resection may cost
 # -------------------------
 # The classifier is tuned inside each training fold. We take 5 steps to be quick; the
 # default is 100. Accuracy alone misleads, since always saying "no decline" is right
-# for most patients.
+# for most patients. The importances describe the model, not the brain: a feature can
+# rank high only because it varies with the one that matters.
 
 outcome = mne_langmap.evaluate_outcome(
     cohort.features.loc[past], cohort.patients.loc[past, "declined"], n_iter=5, rng=0
 )
 print(outcome.summary())
-figure = outcome.plot(kind="importance")
+figure = outcome.plot("importance")
 
 # %%
 # Virtual resection removes each contact in turn, and then a plan as a whole. A black
@@ -70,6 +76,7 @@ risk = mne_langmap.compute_virtual_resection(
     outcome, new_map, ["LG4", "LG11", "LG12"], dominant="left"
 )
 print(risk.summary())
+print(risk.to_data_frame().nlargest(5, "probability")[["channel", "probability"]])
 figure = risk.plot()
 
 # %%
@@ -85,3 +92,5 @@ print(
 # ``outcome.save("outcome.h5")`` keeps the model with its validation, and
 # ``mne_langmap.read_model`` brings it back. Every result here goes into a report with
 # ``mne_langmap.add_to_report``.
+
+plt.show()

@@ -18,17 +18,18 @@ the right answers.
 import tempfile
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import mne
 import numpy as np
 import scipy.io
 
-import mne_langmap as lm
+import mne_langmap
 
 mne.set_log_level("warning")
 
-response = lm.simulation.Response(["LG2", "LG3"], power=3)
+response = mne_langmap.simulation.Response(["LG2", "LG3"], power=3)
 names = [f"LG{number}" for number in range(1, 9)]
-raw, truth = lm.simulation.simulate_naming(
+raw, truth = mne_langmap.simulation.simulate_naming(
     names, 40, task="picture", sfreq=500, responses=response, rng=0
 )
 offsets = np.arange(-500, 600)
@@ -71,7 +72,7 @@ scipy.io.savemat(fname, {"data": data, "meg": {"beta": beta}})
 # ``mne-langmap inspect patient.mat`` prints the same table. ``variable`` is the path to
 # pass on, in MATLAB's syntax.
 
-lm.list_fieldtrip(fname)
+print(mne_langmap.list_fieldtrip(fname).to_string())
 
 # %%
 # Trials into a naming map
@@ -79,10 +80,12 @@ lm.list_fieldtrip(fname)
 # Trials become :class:`mne.Epochs`, with ``trialinfo`` as their metadata. FieldTrip
 # seldom stores the signals' unit or the kind of electrode, so give both.
 
-epochs = lm.read_fieldtrip(fname, "data", unit="uV", ch_types="ecog")
+epochs = mne_langmap.read_fieldtrip(fname, "data", unit="uV", ch_types="ecog")
 print(len(epochs["trialinfo_1 == 1"]), "of", len(epochs), "trials are of condition 1")
 
-naming = lm.compute_naming_map(epochs, bands=["high_gamma"], reference=None, rng=0)
+naming = mne_langmap.compute_naming_map(
+    epochs, bands=["high_gamma"], reference=None, rng=0
+)
 print(naming.summary())
 figure = naming.plot()
 
@@ -95,7 +98,7 @@ figure = naming.plot()
 # not significant. The picture names no side, because the file does not tell which is
 # which.
 
-stat = lm.read_fieldtrip(fname, "meg.beta")
+stat = mne_langmap.read_fieldtrip(fname, "meg.beta")
 print(stat.summary())
 figure = stat.plot()
 
@@ -104,7 +107,7 @@ figure = stat.plot()
 # laterality is refused, not guessed:
 
 try:
-    lm.compute_map_laterality(stat)
+    mne_langmap.compute_map_laterality(stat)
 except ValueError as error:
     print(error)
 
@@ -113,17 +116,18 @@ except ValueError as error:
 # Here it only turns the axes; a patient's comes from normalising their MRI.
 
 to_mni = [[0, -1, 0, 0], [1, 0, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]]
-stat = lm.read_fieldtrip(fname, "meg.beta", coordsys="ctf", trans=to_mni)
+stat = mne_langmap.read_fieldtrip(fname, "meg.beta", coordsys="ctf", trans=to_mni)
 figure = stat.plot()
 
 # %%
 # The cluster is left frontal. The test was for a decrease, so the decrease is what
-# counts, and the result says so. A region that the cluster does not reach is
-# ``inconclusive``, which is not the same as bilateral.
+# counts, and the result says so. Its edge reaches the other two regions, so all three
+# read ``left``: that is one finding, not three. The column ``left`` shows where its
+# weight lies.
 
-laterality = lm.compute_map_laterality(stat, rng=0)
+laterality = mne_langmap.compute_map_laterality(stat, rng=0)
 print(*laterality.warnings, sep="\n")
-laterality.to_data_frame()[["roi", "li", "dominance"]]
+print(laterality.to_data_frame()[["roi", "left", "right", "li", "dominance"]].round(1))
 
 # %%
 # A report, and the way back
@@ -133,9 +137,11 @@ laterality.to_data_frame()[["roi", "li", "dominance"]]
 
 report = mne.Report(title="Imported from FieldTrip")
 for result in (epochs, stat):
-    lm.add_to_report(report, result)
+    mne_langmap.add_to_report(report, result)
 
 exported = Path(folder.name, "naming.mat")
-lm.write_fieldtrip(exported, naming)
-print(lm.list_fieldtrip(exported).to_string())
+mne_langmap.write_fieldtrip(exported, naming)
+print(mne_langmap.list_fieldtrip(exported).to_string())
 folder.cleanup()
+
+plt.show()

@@ -16,6 +16,8 @@ import tempfile
 import warnings
 from pathlib import Path
 
+import matplotlib.pyplot as plt
+
 import mne_langmap
 
 scratch = tempfile.TemporaryDirectory()
@@ -71,7 +73,7 @@ print(cohort.failures["message"][0])
 signal.write_bytes(intact)
 cohort = mne_langmap.run_cohort(root, settings, **options)
 table = cohort.to_data_frame()
-table[["patient", "analysis", "status", "message"]]
+print(table[["patient", "analysis", "status"]])
 
 # %%
 # Across patients
@@ -110,3 +112,5 @@ for result in (naming, vagus):
 # figures.
 
 scratch.cleanup()
+
+plt.show()

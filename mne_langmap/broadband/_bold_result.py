@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FEWEST_TO_FIT = 5
+# "No coupling" is said only if the 95% interval of R stays within this.
+_STRONG_COUPLING = 0.5
 
 _MEASURES = {"bold": "BOLD (%)", "change": "Power change (SD)"}
 
@@ -60,10 +62,13 @@ class BoldCoupling(Result):
             return f"Could not tell whether BOLD follows high gamma: {why}."
         p = format_p(fit["p_spatial"])
         figures = f"R = {fit['r']:.2f}, p {p if '<' in p else f'= {p}'}"
-        if fit["p"] < ALPHA <= fit["p_spatial"]:
+        widest = np.arctanh(min(abs(fit["r"]), 0.999)) + 1.96 / np.sqrt(fit["n"] - 3)
+        open_question = fit["p"] < ALPHA or np.tanh(widest) > _STRONG_COUPLING
+        if fit["p_spatial"] >= ALPHA and open_question:
             return (
                 f"Could not tell whether BOLD follows high gamma: the {contacts} are "
-                f"too few and too close together to rule out chance ({figures})."
+                "too few, or too close together, to show a coupling or rule one out "
+                f"({figures})."
             )
         if fit["p_spatial"] >= ALPHA:
             return f"No coupling with BOLD was shown over {contacts} ({figures})."

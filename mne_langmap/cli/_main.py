@@ -29,7 +29,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         from ..runtime import collect_messages  # slow, so not before --help
 
-        with _brief_messages(), collect_messages() as args.messages:
+        with _brief_messages() as args.warned, collect_messages() as args.messages:
             return args.run(args) or 0
     except KeyboardInterrupt:
         _say("error", "Interrupted.")
@@ -61,10 +61,12 @@ def _build_parser() -> argparse.ArgumentParser:
 
 
 @contextmanager
-def _brief_messages() -> Iterator[None]:
-    """Print warnings as single lines, and keep MNE's running commentary out."""
+def _brief_messages() -> Iterator[set[str]]:
+    """Print warnings as single lines, and yield them; keep MNE's commentary out."""
+    shown: set[str] = set()
 
     def show(message: Warning | str, *_: Any, **__: Any) -> None:
+        shown.add(str(message))
         _say("warning", message)
 
     def is_serious(record: logging.LogRecord) -> bool:
@@ -76,7 +78,7 @@ def _brief_messages() -> Iterator[None]:
         with warnings.catch_warnings():
             warnings.simplefilter("default", RuntimeWarning)
             warnings.showwarning = show
-            yield
+            yield shown
     finally:
         logger.removeFilter(is_serious)
 

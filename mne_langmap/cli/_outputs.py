@@ -90,7 +90,10 @@ def write_report(
             write_table(result.to_data_frame(), scratch[f"{name}.tsv"], overwrite=False)
             result.save(scratch[f"{name}.h5"])
     for result in results.values():
-        print(result.summary())
+        print(f"{result.title}: " * (len(results) > 1) + result.summary())
+    for message in args.messages:
+        if message not in args.warned:
+            print(f"Note: {message}")
     print(f"Report: {paths[0]}")
 
 

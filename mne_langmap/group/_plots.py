@@ -56,7 +56,7 @@ def _value_brain(atlas: "GroupAtlas") -> tuple["Figure", Callable[[int], None]]:
     label = measure_name(p) + ", summed" * (p["method"] == "published")
     if "names" in p:
         label += "\n{} less {}".format(*p["names"])
-    figure, brains, _ = _brains(atlas, colours, label)
+    figure, brains, _ = _brains(atlas, colours, label, is_value=True)
 
     def draw(column: int) -> None:
         for brain in brains:
@@ -74,7 +74,7 @@ def plot_coverage(atlas: "GroupAtlas") -> "Figure":
     colours = plt.cm.ScalarMappable(
         plt.Normalize(0.5, most + 0.5), plt.get_cmap("viridis", most)
     )
-    figure, brains, bar = _brains(atlas, colours, "Patients")
+    figure, brains, bar = _brains(atlas, colours, "Patients", is_value=False)
     bar.locator = plt.MaxNLocator(integer=True, min_n_ticks=1)
     for brain in brains:
         brain.paint(np.where(atlas.n_patients > 0, atlas.n_patients, np.nan), colours)
@@ -82,7 +82,7 @@ def plot_coverage(atlas: "GroupAtlas") -> "Figure":
 
 
 def _brains(
-    atlas: "GroupAtlas", colours: "ScalarMappable", label: str
+    atlas: "GroupAtlas", colours: "ScalarMappable", label: str, *, is_value: bool
 ) -> tuple["Figure", list[BrainAxes], "Colorbar"]:
     """Lay out a row of views for each hemisphere that is sampled."""
     halves = np.split(atlas.n_patients, [load_cortex().n_left])
@@ -97,7 +97,9 @@ def _brains(
     bar_axes = figure.add_subfigure(grid[:, 1]).add_axes((0.05, 0.1, 0.13, 0.8))
     bar = figure.colorbar(colours, cax=bar_axes)
     bar.set_label(label, parse_math=False)
-    figure.supxlabel("Grey cortex is not sampled", fontsize="medium")
+    fewest = atlas.parameters["min_patients"] if is_value else 1
+    grey = "not sampled" + f" by {fewest} patients" * (fewest > 1)
+    figure.supxlabel(f"Grey cortex is {grey}", fontsize="medium")
     return figure, brains, bar
 
 

@@ -38,6 +38,8 @@ _BLOCK = 12
 _N_RESAMPLES = 2000
 # In mm³: about two blobs of noise in a map that was smoothed by 8 mm.
 _LEAST_EXTENT = 1000
+# In noise, and in fMRI with its deactivations, neither sign leads by this factor.
+_OTHER_SIGN_LEAD = 1.5
 
 
 def compute_map_laterality(
@@ -63,7 +65,8 @@ def compute_map_laterality(
         One volume in MNI space, such as an fMRI t-map or a FieldTrip source map.
     threshold : float | str
         Voxels above this value count. ``"top10"`` takes the highest 10% of the map's
-        positive voxels instead, and suits maps that are not t-values.
+        positive voxels instead, and suits maps that are not t-values. It keeps
+        voxels even in noise, so its verdicts are never ``certain``.
     min_cluster_size : int
         The fewest voxels, joined by a face or an edge, that count as a cluster.
     tail : 1 | -1
@@ -105,16 +108,20 @@ def compute_map_laterality(
         regions = define_regions(rois, symmetric=symmetric)
         if field is None and tail < 0 and getattr(img, "stat", None) is not None:
             field = "stat"  # as stored: FieldTrip's default map is negated already
+        for message in getattr(img, "warnings", ()):
+            note(message)
         volume = read_volume(img, field=field, space=space)
         check_fits_brain(volume)
         activity = tail * volume.values
         level = _resolve_threshold(threshold, activity)
         counted = _keep_clusters(activity, level, min_cluster_size)
-        if not counted.any():
-            _explain_nothing(activity, level, tail)
+        wrong_way = _favours_other_sign(activity, level, tail)
+        if not (counted.any() or wrong_way):
+            _explain_nothing(activity, level)
         weights = weigh_regions(regions, volume.affine, activity.shape)
         table = _judge(volume, counted, weights, measure, cutoff, seed)
         table["certain"] &= ~_find_dropout(volume, weights)
+        table["certain"] &= not (wrong_way or isinstance(threshold, str))
         values = activity.ravel()[weights.voxels]
         curve = trace_thresholds(weights, values, measure)
         table["li_weighted"] = weigh_thresholds(weights, values, curve, measure, seed)
@@ -156,7 +163,7 @@ def _resolve_threshold(threshold: float | str, activity: np.ndarray) -> float:
         )
     note(
         "A percentage threshold keeps some voxels in any map, even one of noise, so "
-        "the verdicts assume that the map shows real activity."
+        "no verdict is marked certain."
     )
     active = activity[activity > 0]
     if not active.size:
@@ -172,14 +179,20 @@ def _keep_clusters(activity: np.ndarray, level: float, min_size: int) -> np.ndar
     return np.where(above & large[labels], activity, 0)
 
 
-def _explain_nothing(activity: np.ndarray, level: float, tail: int) -> None:
-    highest, lowest = activity.max(), activity.min()
-    if highest <= level < -lowest:
-        warn(
-            f"Only values of the other sign pass the threshold of {level:.3g}. If "
-            f"those are the activity, pass tail={-tail}."
-        )
-    elif highest <= level:
+def _favours_other_sign(activity: np.ndarray, level: float, tail: int) -> bool:
+    """Warn if the activity seems to be the other sign's, as a fall of power is."""
+    highest, other = activity.max(), -activity.min()
+    if other <= level or (level < highest and other < _OTHER_SIGN_LEAD * highest):
+        return False
+    warn(
+        f"The map's values of the other sign are the stronger ({other:.3g} against "
+        f"{highest:.3g}). If those are the activity, pass tail={-tail}."
+    )
+    return True
+
+
+def _explain_nothing(activity: np.ndarray, level: float) -> None:
+    if (highest := activity.max()) <= level:
         # Even noise would come closer, if the threshold were on the map's scale.
         (warn if highest < level / 3 else note)(
             f"No value passes the threshold of {level:.3g}; the highest is "

@@ -49,7 +49,7 @@ class Laterality(Result):
     @property
     def title(self) -> str:  # type: ignore[override]
         """The heading of the report section."""
-        return f"Language laterality from {'MEG' if self._from_meg else 'a map'}"
+        return f"Language laterality from {'MEG' if self._from_meg else 'the map'}"
 
     def summary(self) -> str:
         """Return the finding in one sentence."""

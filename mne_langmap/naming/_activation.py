@@ -36,7 +36,7 @@ def tabulate(
         for number, (name, band) in enumerate(design.bands.items()):
             course = band.sign * measured.course[site, number, 0]
             passed = (p[site, number] <= ALPHA) & (course > 0)
-            runs = _activations(passed, windows, band, spectra.step)
+            runs = lasting_runs(passed, windows, band, spectra.step)
             for run in runs:
                 active[site, number, run] = True
             estimates = measured.periods[site, number].T
@@ -70,7 +70,7 @@ def tabulate(
     ), active
 
 
-def _activations(
+def lasting_runs(
     passed: np.ndarray, windows: list[slice], band: Band, step: float
 ) -> list[np.ndarray]:
     """Return the bins of each run that lasts long enough."""

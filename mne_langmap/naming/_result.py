@@ -10,12 +10,16 @@ import pandas as pd
 from ..contacts import match_names
 from ..results import Result
 from ..runtime import check_option, count, join_names
-from ._design import Band
+from ..stats import ALPHA
+from ._activation import lasting_runs
+from ._design import Band, event_slices
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from ..report import Section
+
+_TOO_MANY_FOR_CHANCE = 2
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -125,7 +129,13 @@ class NamingMap(Result):
             )
         tested = count(len(ranked), "channel")
         if active.empty:
-            return f"None of {tested} showed {label} activation over {trials}."
+            none = f"None of {tested} showed {label} activation over {trials}"
+            if len(changed := self._changed_at_any_time(name)) < _TOO_MANY_FOR_CHANCE:
+                return f"{none}."
+            return (
+                f"{none}, but {join_names(changed, 4)} changed at another time or the "
+                "other way: check the events' timing and the baseline."
+            )
         strongest = join_names(
             f"{row.channel} ({row.change:+.0f}%)" for row in active.head(3).itertuples()
         )
@@ -176,6 +186,16 @@ class NamingMap(Result):
         from ._section import fill_section
 
         fill_section(self, section)
+
+    def _changed_at_any_time(self, band: str) -> list[str]:
+        """Name channels with a lasting, significant change, whenever and either way."""
+        passed = self._p[:, list(self.parameters["bands"]).index(band)] <= ALPHA
+        windows, step = event_slices(self._bins), self.parameters["step"]
+        return [
+            name
+            for name, own in zip(self.sites["channel"], passed, strict=True)
+            if lasting_runs(own, windows, self._band(band)[1], step)
+        ]
 
     def _band(self, name: str | None) -> tuple[str, Band]:
         bands = self.parameters["bands"]

@@ -12,7 +12,7 @@ from ..figures import new_figure
 from ..naming import NamingMap
 from ..report import Section
 from ..runtime import count, join_names
-from ..stimulation import HFAMap
+from ..stimulation import HFAMap, is_unclear
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -74,7 +74,9 @@ class NamingBesideStimulation:
         )
         self._trains = pd.concat(
             result.stimulated.assign(
-                site=result.trains["site"], symptom=result.trains["symptom"]
+                site=result.trains["site"],
+                symptom=result.trains["symptom"],
+                unclear=is_unclear(result.trains),
             ).dropna(subset="site")
             for result in stimulation
         )
@@ -96,6 +98,8 @@ class NamingBesideStimulation:
                 if active or covered
                 else "cannot tell"
             )
+            if symptoms.empty and trains["unclear"].any():
+                reading = "mark not understood"
             rows.append(
                 (
                     site,
@@ -142,6 +146,7 @@ class NamingBesideStimulation:
             "stimulation only": "a symptom but no naming activation at",
             "naming only": "naming activation but no symptom at",
             "cannot tell": "no full naming result at",
+            "mark not understood": "a mark that was not understood at",
         }
         parts = [
             f"{text} {by_reading[key]}"
@@ -186,7 +191,8 @@ class NamingBesideStimulation:
             table = result.to_data_frame()
             names = table.loc[table["significant"] & _has_symptom(table), "channel"]
             joined.append(result.sites[result.sites["channel"].isin(names)])
-        quiet = ~self._trains["site"].isin(self._trains["site"][symptom])
+        doubted = self._trains["site"][symptom | self._trains["unclear"]]
+        quiet = ~self._trains["site"].isin(doubted)
         layers = [
             self._channels[~active],
             self._channels[active],

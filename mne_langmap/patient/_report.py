@@ -42,6 +42,8 @@ def make_patient_report(
         The report; write it with its ``save`` method.
     """
     named = _name_results(results)
+    if wada is not None and _add_wada(named, wada):
+        wada = None
     joint = _join_results(named, wada)
     report = new_report(title or "Language mapping")
     add_to_report(report, Summary(named, joint))
@@ -64,10 +66,10 @@ def _name_results(results: Iterable[Any] | Mapping[str, Any]) -> dict[str, Any]:
             f"results must be results of mne-langmap; got {join_names(others)}. "
             "Open a saved one with read_result."
         )
-    if len({result.simulated for _, result in pairs}) > 1:
+    if 0 < len(simulated := [name for name, r in pairs if r.simulated]) < len(pairs):
         raise ValueError(
-            "Some results are simulated and some are not, so they are not one "
-            "patient's. Report them apart, or use add_to_report."
+            f"Some results ({join_names(simulated)}) are simulated and some are not, "
+            "so they are not one patient's. Report them apart, or use add_to_report."
         )
     named: dict[str, Any] = {}
     for name, result in sorted(pairs, key=lambda pair: _rank(pair[1])):
@@ -80,6 +82,19 @@ def _rank(result: Result) -> int:
     packages = [kinds[0].__module__.split(".")[:2] for kinds in ANALYSES.values()]
     own = type(result).__module__.split(".")[:2]
     return [*packages, own].index(own)
+
+
+def _add_wada(named: dict[str, Any], wada: str) -> bool:
+    """Put the verdict into the comparisons that were given; tell if there was one."""
+    given = {n: r for n, r in named.items() if isinstance(r, LateralityComparison)}
+    for name, comparison in given.items():
+        named[name] = compare_laterality(comparison.results, wada=wada)
+        if comparison.wada not in (None, named[name].wada):
+            raise ValueError(
+                f"wada is {wada!r}, but a saved comparison has {comparison.wada!r}. "
+                "Find out which is right, and leave out the other."
+            )
+    return bool(given)
 
 
 def _join_results(named: dict[str, Any], wada: str | None) -> dict[str, Any]:
@@ -98,7 +113,9 @@ def _join_results(named: dict[str, Any], wada: str | None) -> dict[str, Any]:
         for name, result in of_kind(Laterality).items()
     }
     if wada is not None and not methods:
-        raise ValueError("wada needs a laterality result to stand beside.")
+        raise ValueError(
+            "wada needs a laterality result to stand beside. Add one, or leave it out."
+        )
     if wada is not None or (len(methods) > 1 and not of_kind(LateralityComparison)):
         joint.append(compare_laterality(methods, wada=wada))
     return {result.title: result for result in joint}

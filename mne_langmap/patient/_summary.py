@@ -48,7 +48,10 @@ class Summary:
             if isinstance(result, LateralityComparison) and result.disputed
         ]
         return " ".join(
-            [f"This report joins {count(len(self.named), 'result')}.", *conflicts]
+            [
+                f"This report joins {count(len(self.named), 'result')}.",
+                *dict.fromkeys(conflicts),
+            ]
         )
 
     def _fill_section(self, section: Section) -> None:

@@ -10,6 +10,7 @@ from ._estimators import from_card, to_card
 from ._model_card import ModelCard
 
 PREDICTED = "predicted"
+ABOVE = "above the training range"
 
 
 def check_model(model: Any, kind: Any, simulated_patient: bool) -> ModelCard:
@@ -47,7 +48,7 @@ def predict_in_range(card: ModelCard, features: pd.DataFrame) -> pd.DataFrame:
     values = table.to_numpy()
     reasons = {
         "missing": np.isnan(values),
-        "above the training range": values > card.features["high"].to_numpy(),
+        ABOVE: values > card.features["high"].to_numpy(),
         "below the training range": values < card.features["low"].to_numpy(),
     }
     status = [

@@ -32,11 +32,11 @@ from ._inputs import (
     refuse_missing,
 )
 from ._logistic import fit_logistic
+from ._model_card import FEW_PATIENTS
 from ._roc import count_wins, resample_auroc
 from ._search import draw_folds
 
 MIN_PATIENTS = 3
-FEW_PATIENTS = 8
 N_FOLDS, N_REPEATS = 10, 20
 _MAX_COMBINED = 6
 

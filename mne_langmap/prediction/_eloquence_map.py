@@ -8,7 +8,7 @@ import pandas as pd
 from ..anatomy import MNI_COLUMNS, OWN_COLUMNS
 from ..contacts import build_reference, parse_contacts
 from ..runtime import Verbose, collect_messages, join_names
-from ._apply import carry_faults, check_model, predict_sites
+from ._apply import ABOVE, carry_faults, check_model, predict_sites
 from ._eloquence_map_result import EloquenceMap
 from ._estimators import EloquenceClassifier
 from ._inputs import is_marked
@@ -60,18 +60,27 @@ def compute_eloquence_map(
 def _order_pairs(sites: pd.DataFrame) -> pd.DataFrame:
     """Rank pairs by their likelier contact, then the other; the unknown go first."""
     probability = sites["probability"].to_numpy()
+    # Of the unknown, those more active than any in training are the likeliest.
+    above = sites["status"].str.contains(ABOVE).to_numpy()
     rows = [
-        (name, probability[members].max(), probability[members].min())
+        (
+            name,
+            probability[members].max(),
+            probability[members].min(),
+            above[members].sum(),
+        )
         for name, members in _neighbours(sites).items()
     ]
-    order = pd.DataFrame(rows, columns=["site", "probability", "other"]).sort_values(
-        ["probability", "other"],
+    order = pd.DataFrame(
+        rows, columns=["site", "probability", "other", "above"]
+    ).sort_values(
+        ["probability", "other", "above"],
         ascending=False,
         na_position="first",
         ignore_index=True,
     )
     order.insert(0, "rank", order.index + 1)
-    return order.drop(columns="other")
+    return order.drop(columns=["other", "above"])
 
 
 def _neighbours(sites: pd.DataFrame) -> dict[str, np.ndarray]:

@@ -36,8 +36,9 @@ class EloquenceMap(ProbabilityMap):
         if probability.isna().all():
             return "Could not tell: no contact lies within the model's training range."
         return self._qualify(
-            f"{(probability > 0.5).sum()} of {count(len(probability), 'contact')} are "
-            "more likely eloquent than not; the order of stimulation begins with "
+            f"{(probability > 0.5).sum()} of "
+            f"{count(probability.count(), 'judged contact')} are more likely eloquent "
+            "than not; the order of stimulation begins with "
             f"{join_names(self.stimulation_order['site'][:3])}"
         )
 

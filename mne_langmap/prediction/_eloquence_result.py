@@ -68,7 +68,7 @@ class EloquenceEvaluation(Result):
             f"{row['n_eloquent']} eloquent contacts of {row['n_contacts']}, the model "
             f"of {name} {verdict} them better than guessing: AUROC "
             f"{with_interval(row['auroc'], row['ci_low'], row['ci_high'])} "
-            "against 0.50."
+            f"against 0.50{self.card._few_patients}."
         )
 
     def to_data_frame(self) -> pd.DataFrame:

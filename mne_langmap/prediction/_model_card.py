@@ -13,6 +13,9 @@ from ._plots import plot_importances
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+#: With fewer, a bootstrap over patients gives too narrow an interval.
+FEW_PATIENTS = 8
+
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class ModelCard(Result):
@@ -41,6 +44,11 @@ class ModelCard(Result):
         """Whether the interval of the held-out AUC lies above guessing."""
         return bool(self.validation.get("ci_low", 0) > 0.5)
 
+    @property
+    def _few_patients(self) -> str:
+        few = bool(self.validation["n_patients"] < FEW_PATIENTS)
+        return "; with so few patients, the interval may be too narrow" * few
+
     def summary(self) -> str:
         """Say how well the model did on patients that it had not seen."""
         model = "The model" + ", fitted on simulated patients," * self.simulated
@@ -51,7 +59,7 @@ class ModelCard(Result):
             f"{model} {verdict} than guessing: AUC "
             f"{with_interval(found['auc'], found['ci_low'], found['ci_high'])} in "
             f"{found['n_patients']} patients by {found['scheme']}; guessing "
-            "scores 0.50."
+            f"scores 0.50{self._few_patients}."
         )
 
     def to_data_frame(self) -> pd.DataFrame:

@@ -10,7 +10,7 @@ import pandas as pd
 from ..anatomy import Cortex, check_own_brain, load_cortex, positions_on
 from ..report import Section
 from ..results import Result
-from ..runtime import PathLike, check_option, count
+from ..runtime import PathLike, check_option, join_names
 from ._inputs import mark
 from ._model_card import ModelCard
 from ._site_plots import paint_sites, plot_on_brain, plot_ranking
@@ -112,11 +112,8 @@ class ProbabilityMap(Result):
         doubts += ["has not been shown to beat guessing"] * (not self.card.has_skill)
         if doubts:
             finding = f"by a model that {' and '.join(doubts)}, {finding}"
-        if n_unknown := self.sites["probability"].isna().sum():
-            finding += (
-                f"; taken alone, {n_unknown} of the map's "
-                f"{count(len(self.sites), 'contact')} could not be judged"
-            )
+        if len(unknown := self.sites["channel"][self.sites["probability"].isna()]):
+            finding += f"; taken alone, {join_names(unknown, 5)} could not be judged"
         return f"{finding[0].upper()}{finding[1:]}."
 
     def _fill_map(self, section: Section) -> None:

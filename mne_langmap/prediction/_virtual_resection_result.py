@@ -58,7 +58,8 @@ class VirtualResection(ProbabilityMap):
         names = f" ({join_names(risky['channel'], 5)})" * bool(len(risky))
         return self._qualify(
             f"a decline in language is more likely than not after resecting "
-            f"{len(risky)} of {count(len(self.sites), 'contact')}{names}"
+            f"{len(risky)} of "
+            f"{count(self.sites['probability'].count(), 'judged contact')}{names}"
         )
 
     def _fill_section(self, section: Section) -> None:

@@ -35,8 +35,7 @@ def simulate_cohort(
 
     Each has a grid over the left perisylvian cortex, shifted by a few millimetres.
     High-gamma power triples over the superior temporal gyrus after the question
-    begins, and over the inferior frontal gyrus before the answer. Writing the
-    BrainVision files needs the ``pybv`` package.
+    begins, and over the inferior frontal gyrus before the answer.
 
     Parameters
     ----------

@@ -2,7 +2,7 @@
 
 from ._compute import compute_hfa_map
 from ._find import find_stimulation_trains
-from ._marks import describes_trains
+from ._marks import describes_trains, is_unclear
 from ._probability import compute_hfa_probability, compute_symptom_probability
 from ._probability_result import RegionProbability
 from ._result import HFAMap
@@ -15,4 +15,5 @@ __all__ = [
     "compute_symptom_probability",
     "describes_trains",
     "find_stimulation_trains",
+    "is_unclear",
 ]

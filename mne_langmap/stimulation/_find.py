@@ -48,9 +48,10 @@ def find_stimulation_trains(
     trains : DataFrame
         ``onset``, ``duration``, ``frequency``, ``site``, ``site_inferred`` (from the
         artefact, not from a mark), ``polarity``, ``current`` (A), ``symptom``,
-        ``symptom_onset``, ``symptom_offset`` and ``after_discharge_end``. Times are in
-        seconds from the first sample. What is not known is missing. A recording
-        without trains gives no rows.
+        ``symptom_onset``, ``symptom_offset``, ``after_discharge_end``, and the time of
+        any ``unread_mark``, whose words were not understood. Times are in seconds from
+        the first sample. What is not known is missing. A recording without trains
+        gives no rows.
 
     See Also
     --------

@@ -1,8 +1,8 @@
 """Trains, symptoms and after-discharges as users mark them."""
 
 import re
-import unicodedata
 from bisect import bisect
+from collections import Counter
 from typing import Any
 
 import mne
@@ -10,8 +10,18 @@ import numpy as np
 import pandas as pd
 
 from ..contacts import parse_contacts
-from ..runtime import warn
+from ..runtime import join_names, warn
 from ..tables import TIME_UNITS, Column, TableLike, read_table
+from ..trials import is_bad
+from ._vocabulary import (
+    DISCHARGE,
+    STIMULATION,
+    SYMPTOM,
+    find_naming_error,
+    is_hedged,
+    says_nothing,
+    tidy_symptom,
+)
 
 #: A mark that is not a train: its label, onset and duration.
 Remark = tuple[str, float, float]
@@ -28,6 +38,7 @@ COLUMNS = {
     "symptom_onset": float,
     "symptom_offset": float,
     "after_discharge_end": float,
+    "unread_mark": float,
 }
 #: A mark typed by hand may lie this far from its train's first pulse.
 MARK_TOLERANCE = 2.0
@@ -35,8 +46,16 @@ MARK_TOLERANCE = 2.0
 # A symptom or discharge belongs to a train if it begins this soon after its onset.
 _MAX_DELAY = 20.0
 _EARLY = 0.2
+# A label that comes this often away from every train is the task's, not a remark.
+_ROUTINE = 2
 _HIGHEST_AMPERES = 0.05
-_TIMES = ("duration", "symptom_onset", "symptom_offset", "after_discharge_end")
+_TIMES = (
+    "duration",
+    "symptom_onset",
+    "symptom_offset",
+    "after_discharge_end",
+    "unread_mark",
+)
 _TABLE = [
     Column("onset", units=TIME_UNITS),
     *(Column(name, required=False, units=TIME_UNITS) for name in _TIMES),
@@ -59,15 +78,6 @@ _TABLE = [
     Column("label", "text", False, ("trial_type", "description")),
 ]
 
-_END = r"(?P<end>[\s_-]+(end|off|offset|stop))?"
-_START = r"([\s_-]+(on|onset|start))?"
-_STIMULATION = re.compile(
-    rf"(electrical[\s_])?(stim|stimulation|train){_START}{_END}([\s_:;/].*)?", re.I
-)
-_DISCHARGE = re.compile(rf"(AD|(after|post)[\s_-]?discharges?){_START}{_END}", re.I)
-_SYMPTOM = re.compile(rf"symptom{_START}{_END}(\s*[:/]\s*(?P<name>.+))?", re.I)
-_NAMING_ERROR = re.compile(r"speech[\s_]arrest|anomia|(\w+[\s_])?paraphasia", re.I)
-_NO_SYMPTOM = re.compile(r"none|no|nothing|negative|0|no (effect|symptom|error)s?")
 _PAIR = re.compile(r"[^\W\d][\w'’′]*\d'?\s?[-–]\s?[\w'’′]*\d'?")
 
 
@@ -111,17 +121,35 @@ def add_remarks(trains: list[dict[Any, Any]], remarks: list[Remark]) -> pd.DataF
     """Give each symptom and after-discharge to the train before it."""
     ordered = sorted(trains, key=lambda train: train["onset"])
     onsets = [train["onset"] - _EARLY for train in ordered]
-    for label, onset, duration in remarks:
-        index = bisect(onsets, onset) - 1
-        train = ordered[index] if index >= 0 else {"onset": -np.inf}
-        _attach(train, label, onset, duration)
+    owners = [bisect(onsets, onset) - 1 for _, onset, _ in remarks]
+    before = [ordered[index] if index >= 0 else {"onset": -np.inf} for index in owners]
+    far = Counter(
+        label
+        for (label, onset, _), train in zip(remarks, before, strict=True)
+        if onset - train["onset"] > _MAX_DELAY
+    )
+    for (label, onset, duration), train in zip(remarks, before, strict=True):
+        _attach(train, label, onset, duration, is_routine=far[label] >= _ROUTINE)
     for train in ordered:
         if train.get("discharging") and pd.isna(train.get("after_discharge_end")):
             warn(
                 f"The after-discharge of the train at {train['onset']:.1f} s has no "
                 "end, so it cannot be mapped or kept out of baselines. Mark its end."
             )
-    return as_trains(trains)
+    table = as_trains(trains)
+    if len(unread := table["unread_mark"][is_unclear(table)]):
+        times = join_names((f"{time:.1f}" for time in unread), 20)
+        warn(
+            f"Marks at {times} s were not understood, so it is not known whether "
+            "their trains had a symptom. Give each a symptom in the table of trains, "
+            "or empty its unread_mark."
+        )
+    return table
+
+
+def is_unclear(trains: pd.DataFrame) -> pd.Series:
+    """Tell which trains have no symptom, but a mark that may report one."""
+    return trains["symptom"].isna() & trains["unread_mark"].notna()
 
 
 def site_contacts(site: Any) -> set[tuple[str, int]]:
@@ -143,13 +171,6 @@ def as_trains(rows: Any) -> pd.DataFrame:
     return table
 
 
-def tidy_symptom(text: Any) -> str | None:
-    """Spell a symptom one way, so that ``Speech_arrest`` is ``speech arrest``."""
-    name = "" if pd.isna(text) else unicodedata.normalize("NFKC", str(text))
-    name = " ".join(name.replace("_", " ").lower().split()).rstrip(".")
-    return None if _NO_SYMPTOM.fullmatch(name) else name or None
-
-
 def _read_events(events: pd.DataFrame) -> tuple[pd.DataFrame, list[Remark]]:
     trains: list[dict[Any, Any]] = []
     others = []
@@ -157,26 +178,36 @@ def _read_events(events: pd.DataFrame) -> tuple[pd.DataFrame, list[Remark]]:
         event = {key: value for key, value in row.items() if pd.notna(value)}
         label = event.get("label", "").strip()
         if _is_train(label, "site" in event):
-            train = _parse_label(label) | event
+            stated, comments = _parse_label(label)
+            train = stated | event
+            # With the site in a column of its own, the label only names a kind of row.
+            if "site" in stated or "site" not in event:
+                for text in comments:
+                    _attach(train, text, event["onset"], np.nan, is_routine=False)
             # A stimulator's own mark and a typed one often describe the same train.
             if trains and _same_train(trains[-1], train):
                 train |= {k: v for k, v in trains.pop().items() if v or k == "onset"}
             trains.append(train)
-        elif _STIMULATION.fullmatch(label):  # the end of one
+        elif STIMULATION.fullmatch(label):  # the end of one
             if trains and not trains[-1].get("duration"):
                 trains[-1]["duration"] = event["onset"] - trains[-1]["onset"]
         else:
             others.append((label, event["onset"], event.get("duration", 0.0)))
+    for train in trains:  # the table has no column for it, so it goes on as a remark
+        if train.get("discharging"):
+            others.append(("after-discharge", train["onset"] + MARK_TOLERANCE, 0.0))
     return as_trains(trains), others
 
 
 def _is_train(label: str, has_site: bool) -> bool:
-    if match := _STIMULATION.fullmatch(label):
+    if match := STIMULATION.fullmatch(label):
         return not match["end"]
-    if any(kind.fullmatch(label) for kind in (_DISCHARGE, _SYMPTOM, _NAMING_ERROR)):
+    if DISCHARGE.fullmatch(label) or SYMPTOM.fullmatch(label):
         return False
-    stated = _parse_label(label)
-    return has_site or ("site" in stated and bool({"current", "frequency"} & {*stated}))
+    stated = _parse_label(label)[0]
+    if "site" in stated and {"current", "frequency"} & {*stated}:
+        return True
+    return has_site and not find_naming_error(label)
 
 
 def _same_train(first: dict[str, Any], second: dict[str, Any]) -> bool:
@@ -184,40 +215,58 @@ def _same_train(first: dict[str, Any], second: dict[str, Any]) -> bool:
     return second["onset"] - first["onset"] < 1 and len(sites) < 2
 
 
-def _parse_label(label: str) -> dict[str, Any]:
-    settings, _, symptom = label.partition(";")
-    stated: dict[str, Any] = {"symptom": symptom} if symptom else {}
+def _parse_label(label: str) -> tuple[dict[str, Any], list[str]]:
+    """Return what a train's label states, and the rest as text for ``_attach``."""
+    settings, _, comment = label.partition(";")
+    stated: dict[str, Any] = {}
     for name, unit, scale in (("current", "mA", 1e-3), ("frequency", "Hz", 1.0)):
         if match := re.search(rf"(\d*[.,]?\d+)\s*{unit}(?![a-z])", settings, re.I):
             stated[name] = float(match[1].replace(",", ".")) * scale
             settings = settings.replace(match[0], " ")
-    pair = _PAIR.search(re.sub(r"(?i)^stim(ulation)?_", "", settings))
-    if pair and len(parse_contacts(pair[0])) == 2:
+    settings = re.sub(r"(?i)^stim(ulation)?_", "", settings)
+    if (pair := _PAIR.search(settings)) and len(parse_contacts(pair[0])) == 2:
         stated["site"] = pair[0].replace(" ", "")
-    return stated
+        settings = settings.replace(pair[0], " ")
+    comments = [settings.strip(" ,:-")]
+    if DISCHARGE.fullmatch(comment.strip()) or is_hedged(comment):
+        comments.append(comment.strip())
+    elif comment:
+        stated["symptom"] = comment
+    return stated, comments
 
 
-def _attach(train: dict[str, Any], label: str, onset: float, duration: float) -> None:
+def _attach(
+    train: dict[str, Any],
+    label: str,
+    onset: float,
+    duration: float,
+    *,
+    is_routine: bool,
+) -> None:
     """Add what a later mark says to the train before it."""
     soon = onset - train["onset"] <= _MAX_DELAY
     end = onset + duration if duration > 0 else np.nan
-    if match := _DISCHARGE.fullmatch(label):
+    symptom = SYMPTOM.fullmatch(label)
+    if match := DISCHARGE.fullmatch(label):
         if match["end"] or (soon and duration > 0):
             train["after_discharge_end"] = onset if match["end"] else end
         elif soon:
             train["discharging"] = True
-    elif (match := _SYMPTOM.fullmatch(label)) and match["end"]:
+    elif symptom and symptom["end"]:
         train["symptom_offset"] = onset
-    elif match or _NAMING_ERROR.fullmatch(label):
+    elif symptom or find_naming_error(label):
         if not soon:
             warn(
                 f"The symptom marked at {onset:.1f} s follows no train within "
                 f"{_MAX_DELAY:g} s, and was left out."
             )
             return
-        name = match["name"] if match else label
+        name = symptom["name"] if symptom else find_naming_error(label)
         train["symptom"] = name or tidy_symptom(train.get("symptom")) or "symptom"
-        train["symptom_onset"], train["symptom_offset"] = onset, end
+        if not np.isnan(duration):  # the train's own label does not time its symptom
+            train["symptom_onset"], train["symptom_offset"] = onset, end
+    elif soon and not (is_routine or is_bad(label) or says_nothing(label)):
+        train["unread_mark"] = np.fmin(train.get("unread_mark", np.nan), onset)
 
 
 def _check(trains: pd.DataFrame, length: float) -> None:

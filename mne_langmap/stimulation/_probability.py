@@ -5,12 +5,21 @@ from typing import Any
 
 import pandas as pd
 
-from ..runtime import Verbose, check_count, collect_messages, count, join_names, note
+from ..runtime import (
+    Verbose,
+    check_count,
+    collect_messages,
+    count,
+    join_names,
+    note,
+    warn,
+)
 from ..stats import wilson_interval
 from ..tables import Column, TableLike, read_table
-from ._marks import tidy_symptom
+from ._marks import is_unclear
 from ._probability_result import ALL, ANY, NONE, RegionProbability
 from ._result import HFAMap
+from ._vocabulary import tidy_symptom
 
 _SHARED = ("band", "method", "period", "alpha")
 _MAX_COUNT = 100_000
@@ -98,14 +107,23 @@ def compute_symptom_probability(
     min_count = check_count("min_count", min_count, 1, _MAX_COUNT)
     simulated = isinstance(table, HFAMap) and table.simulated
     columns = [Column("region", "text"), Column("symptom", "text")]
+    columns.append(Column("unread_mark", required=False))
     source = table.trains if isinstance(table, HFAMap) else table
     with collect_messages(verbose) as messages:
         trains = read_table(source, columns, what="table of trains")
         if n_lost := int(trains["region"].isna().sum()):
             note(f"Left out for want of a region: {count(n_lost, 'train')}.")
-    trains = trains.dropna(subset="region")
+        trains = trains.dropna(subset="region")
+        if "unread_mark" in trains and (unclear := is_unclear(trains)).any():
+            warn(
+                "Left out for a mark that was not understood: "
+                f"{count(unclear.sum(), 'train')}."
+            )
+            trains = trains[~unclear]
     if trains.empty:
-        raise ValueError("No train has a region. Give the stimulated region of each.")
+        raise ValueError(
+            "No train has a region and a known outcome. Give both for each."
+        )
     symptoms = _name_symptoms(trains["symptom"])
     hits = {ANY: symptoms != NONE}
     hits |= {name: symptoms == name for name in sorted({*symptoms} - {NONE})}
@@ -149,7 +167,7 @@ def _regions_by_train(hfa: HFAMap) -> pd.DataFrame:
     """Return a row per train and recorded region, with whether it was active."""
     measured = hfa.to_data_frame().dropna(subset=["change_db", "region"])
     hits = measured.groupby(["train", "region"])["significant"].any()
-    trains = hfa.trains[["train", "region", "symptom"]]
+    trains = hfa.trains[["train", "region", "symptom", "unread_mark"]]
     return hits.reset_index(name="hit").merge(trains.rename(columns={"region": "seed"}))
 
 
@@ -191,7 +209,8 @@ def _by_symptom(recorded: pd.DataFrame) -> pd.DataFrame:
     marked = named[named["symptom"] != NONE].sort_values("symptom")
     groups = [named.assign(symptom=ALL)]
     if len(marked):
-        groups += [marked.assign(symptom=ANY), marked, named[named["symptom"] == NONE]]
+        quiet = named[(named["symptom"] == NONE) & ~is_unclear(recorded)]
+        groups += [marked.assign(symptom=ANY), marked, quiet]
     return pd.concat(groups, ignore_index=True)
 
 

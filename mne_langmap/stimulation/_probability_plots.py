@@ -67,6 +67,7 @@ def _plot_counts(table: Any, by: str, *, scale: str, **labels: str) -> Figure:
     ax.set_xticks(range(len(columns)), names, rotation=35, ha="right", **text)
     ax.set_yticks(range(len(regions)), regions, **text)
     ax.set(**labels)
-    ax.set_title("Grey on white: too few trains for a probability", fontsize=9)
+    if table["probability"].isna().any():
+        ax.set_title("Grey on white: too few trains for a probability", fontsize=9)
     figure.colorbar(image, label=scale, shrink=0.8)
     return figure

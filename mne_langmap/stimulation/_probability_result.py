@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from ..results import Result
-from ..runtime import check_option
+from ..runtime import check_option, join_names
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -53,10 +53,14 @@ class RegionProbability(Result):
         best = rows.loc[rows["ci_low"].idxmax()]
         seed = self.parameters.get("seed")
         what = "joined in" if of_activity else "gave a symptom"
+        counts = ["n_positive", "n"]
+        tied = rows.loc[(rows[counts] == best[counts]).all(axis=1), "region"]
+        each = "each of " * (len(tied) > 1)
         return (
-            f"The evidence is strongest for {best['region']}, which {what} during "
-            f"{best['n_positive']} of {best['n']} trains{f' at {seed}' if seed else ''}"
-            f" (95% interval {best['ci_low']:.0%} to {best['ci_high']:.0%})."
+            f"The evidence is strongest for {join_names(tied, 4)}, {each}which {what} "
+            f"during {best['n_positive']} of {best['n']} "
+            f"trains{f' at {seed}' if seed else ''} (95% interval {best['ci_low']:.0%} "
+            f"to {best['ci_high']:.0%})."
         )
 
     def to_data_frame(self) -> pd.DataFrame:

@@ -6,6 +6,7 @@ import pandas as pd
 
 from ..runtime import format_p, join_names
 from ._harmonic import DRIFT_DB
+from ._marks import is_unclear
 from ._measurement import ACTIVE, NOT_ACTIVE
 from ._periods import MARGIN, MAX_PERIOD
 
@@ -105,7 +106,9 @@ def _trains_table(trains: pd.DataFrame) -> pd.DataFrame:
             "Region": trains["region"],
             "mA": trains["current"] * 1000,
             "Hz": trains["frequency"],
-            "Symptom": trains["symptom"],
+            "Symptom": trains["symptom"].mask(
+                is_unclear(trains), "mark not understood"
+            ),
             "Baseline (s)": [
                 f"{a:.1f} to {b:.1f}" if pd.notna(a) else None
                 for a, b in zip(start, stop, strict=True)

@@ -105,7 +105,7 @@ def load_trials(
     runs, tables = _pair_runs(inst, trials)
     for run in runs:
         for name, band in frequencies.items():
-            check_band(f"Band {name!r}", band, run.info)
+            check_band(name if name == "band" else f"Band {name!r}", band, run.info)
     channels = _shared_channels(runs, picks)
     names = list(channels.loc[channels["used"], "channel"])
     excluded = match_names(

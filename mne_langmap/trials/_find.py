@@ -13,6 +13,8 @@ from ..tables import TIME_UNITS, Column, TableLike, read_table
 
 EVENTS = ("stimulus_onset", "stimulus_offset", "response_onset")
 LONGEST_TRIAL = 60.0
+# Further from a mark than any correction for a screen's or a speaker's delay.
+_SAME_EVENT = 0.25
 
 # The codes of the Detroit public sets.
 _KNOWN_LABELS = {
@@ -70,6 +72,8 @@ def find_naming_trials(
         trials = _from_table(table, labels, labels_given=event_id is not None)
     _check_onsets(trials["stimulus_onset"], raw)
     check_order(trials)
+    if table is not None:
+        _compare_with_marks(trials["stimulus_onset"].to_numpy(), raw, labels)
     return trials.sort_values("stimulus_onset", ignore_index=True)
 
 
@@ -194,6 +198,14 @@ def _from_table(
     table = read_trial_table(source)
     if len(missing := np.flatnonzero(table["stimulus_onset"].isna())):
         raise ValueError(f"Trial {missing[0] + 1} of the table has no stimulus_onset.")
+    known = {*EVENTS, "correct", "duration", "sample", *_LABEL_COLUMNS}
+    if "response_onset" not in table and (
+        unused := [c for c in table if c not in known]
+    ):
+        note(
+            "The trial table has no response_onset, and these columns were not used: "
+            f"{join_names(unused)}."
+        )
     marks = table[table.columns.intersection(_LABEL_COLUMNS)].astype(str)
     for column in marks:
         is_onset = marks[column].map(_plain_label).isin(labels["stimulus_onset"])
@@ -232,4 +244,22 @@ def _check_onsets(onsets: pd.Series, raw: mne.io.BaseRaw) -> None:
         raise ValueError(
             f"Two trials start at {onsets[onsets.duplicated()].iloc[0]:g} s. A "
             "repeated trial would count as evidence twice: keep one."
+        )
+
+
+def _compare_with_marks(
+    onsets: np.ndarray, raw: mne.io.BaseRaw, labels: dict[str, set[str]]
+) -> None:
+    """Warn of a table that the recording's own marks of the stimuli contradict."""
+    texts = [_plain_label(text) for text in raw.annotations.description]
+    marks = raw.annotations.onset[np.isin(texts, list(labels["stimulus_onset"]))]
+    if not len(marks):
+        return
+    apart = np.abs(onsets[:, None] - (marks - raw.first_time))
+    # Either list may hold only a part of the other.
+    if min(np.median(apart.min(axis=0)), np.median(apart.min(axis=1))) > _SAME_EVENT:
+        warn(
+            "The trial table's onsets miss the stimuli that the recording itself "
+            f"marks, typically by {np.median(apart.min(axis=1)):.1f} s. Check that the "
+            "table is this run's, and counts from its first sample."
         )

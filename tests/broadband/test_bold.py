@@ -189,3 +189,9 @@ def test_bad_images(coupled, tmp_path):
         compute_bold_coupling(coupled, img, radius=10)
     with pytest.raises(TypeError, match="compute_power_change"):
         compute_bold_coupling(coupled._table, img)
+
+
+def test_a_few_contacts_cannot_rule_out_a_coupling(coupled):
+    result = compute_bold_coupling(coupled, image())
+    result.fit |= {"n": 6, "r": 0.72, "p": 0.11, "p_spatial": 0.33}
+    assert result.summary().startswith("Could not tell")

@@ -126,7 +126,8 @@ def test_real_words(data_dir, reference):
 
 def test_real_words_at_random_times(data_dir):
     trials = {"stimulus_onset": np.sort(np.random.default_rng(0).uniform(2, 320, 63))}
-    index = compute_broadband_index(load_ecog_words(download=False), trials, rng=0)
+    with pytest.warns(RuntimeWarning, match="onsets miss the stimuli"):
+        index = compute_broadband_index(load_ecog_words(download=False), trials, rng=0)
     assert index.data.mean() < 0.05
     assert "at none of 6 contacts" in index.summary()
     assert any("a baseline may hold the last response" in w for w in index.warnings)

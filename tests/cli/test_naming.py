@@ -1,5 +1,6 @@
 import shutil
 
+import mne
 import numpy as np
 import pandas as pd
 import pytest
@@ -135,3 +136,31 @@ def test_fieldtrip_power_needs_no_new_transform(data_dir, tmp_path, capsys):
     assert "needs signals" in capsys.readouterr().err
     assert main(["naming", *options]) == 0
     assert lm.read_result(tmp_path / "naming.h5").rank_contacts()["channel"][0] == "LG1"
+
+
+def test_what_the_readers_say_reaches_the_report(tmp_path, capsys):
+    raw, truth = simulate_naming(["A1", "A2", "A3"], 20, task="picture", rng=0)
+    raw.save(path := tmp_path / "sub-1_task-naming_ieeg.fif")
+    channels = pd.DataFrame({"name": ["A1", "A2", "A3", "B1"], "type": "ECOG"})
+    channels.to_csv(tmp_path / "sub-1_task-naming_channels.tsv", sep="\t", index=False)
+    trials = truth.trials.rename(columns={"response_onset": "answer"})
+    trials.to_csv(tmp_path / "trials.csv", index=False)
+    out = tmp_path / "out"
+    words = ["--trials", str(tmp_path / "trials.csv"), "--out", str(out), *QUICK]
+    assert main(["naming", str(path), *words]) == 0
+    said, html = capsys.readouterr(), (out / "naming.html").read_text("utf-8")
+    saved = " ".join(lm.read_result(out / "naming.h5").warnings)
+    for shown, text in [(said.err, "lacks: B1"), (said.out, "not used: answer")]:
+        assert shown.count(text) == html.count(text) == saved.count(text) == 1
+
+
+def test_epochs_in_a_fif_file(tmp_path):
+    raw, _ = simulate_naming(
+        ["A1", "A2", "A3"], 20, task="picture", responses=Response("A2", power=9), rng=0
+    )
+    epochs = mne.Epochs(raw, event_id="401", tmin=-1, tmax=1, baseline=None)
+    epochs.save(path := tmp_path / "run-epo.fif")
+    words = ["--reference", "none", "--out", str(tmp_path), *QUICK]
+    assert main(["naming", str(path), *words]) == 0
+    table = pd.read_csv(tmp_path / "naming.tsv", sep="\t")
+    assert list(table.query("significant")["channel"]) == ["A2"]

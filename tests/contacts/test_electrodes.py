@@ -129,3 +129,12 @@ def test_clinical_seeg(data_dir):
     inside = theirs != "Undefined"
     assert inside.sum() == 34  # the others lie in white matter
     assert list(sites["region"][inside]) == list(theirs[inside])
+
+
+def test_a_contact_at_the_midline_is_of_doubtful_side():
+    places = {"name": ["M1", "M2"], "x": [0.8, -9], "y": [5, 5], "z": [55, 60]}
+    electrodes = read_electrodes(places, space="mni152", unit="mm")
+    with collect_messages() as messages:
+        describe_sites(electrodes, electrodes.locate(["M1", "M2"]))
+    (message,) = messages
+    assert message.endswith("the other hemisphere: M1.")

@@ -229,3 +229,25 @@ def test_damaged_files(image, tmp_path):
 def test_bad_options(image, options, message):
     with pytest.raises(ValueError, match=message):
         compute_map_laterality(image, **options)
+
+
+def test_a_percentage_threshold_is_never_certain():
+    tables = [
+        compute_map_laterality(
+            simulate_language_fmri(None, rng=seed)[0], threshold="top10", rng=0
+        ).table
+        for seed in range(4)
+    ]
+    assert pd.concat(tables)["dominance"].isin(["left", "right"]).any()
+    assert not pd.concat(tables)["certain"].any()
+
+
+@pytest.mark.parametrize("threshold", [3.13, "top10"])
+def test_a_map_of_decreases_is_not_read_by_its_noise(threshold):
+    image, _ = simulate_language_fmri("right", rng=6)
+    falls = nibabel.Nifti1Image(-image.get_fdata(), image.affine)
+    with pytest.warns(RuntimeWarning, match="tail=-1"):
+        result = compute_map_laterality(falls, threshold=threshold, rng=0)
+    assert not result.table["certain"].any()
+    result = compute_map_laterality(falls, threshold=threshold, tail=-1, rng=0)
+    assert set(result.table["dominance"]) == {"right"}

@@ -143,5 +143,36 @@ def test_command_on_a_fieldtrip_source(image, fmri, tmp_path, capsys):
     assert run(tmp_path, path, "--task", 0, 1) == 1
     assert "--task applies to MEG" in capsys.readouterr().err
     rois = ["--rois", "IFG", "own=Angular,SupraMarginal,Temporal_Sup"]
-    assert run(tmp_path, path, "--space", "mni152", *rois) == 0
+    assert run(tmp_path, path, "--coordsys", "mni", *rois) == 0
     np.testing.assert_allclose(table(tmp_path)["li"], fmri.table["li"][:2], atol=1e-4)
+
+
+def test_command_on_a_source_in_ctf_axes(image, tmp_path, capsys):
+    voxels = np.indices(image.shape).reshape(3, -1, order="F").T
+    right, front, up = nibabel.affines.apply_affine(image.affine, voxels).T
+    values = image.get_fdata().ravel("F")[:, None]
+    source = {
+        "pos": np.column_stack([front, -right, up]),
+        "dim": np.array(image.shape, float),
+        "inside": values != 0,
+        "pow": values,
+        "unit": "mm",
+    }
+    savemat(path := tmp_path / "source.mat", {"source": source})
+    assert run(tmp_path, path, "--coordsys", "mni") == 1
+    assert "left and right would be wrong" in capsys.readouterr().err
+    matrix = tmp_path / "trans.txt"
+    matrix.write_text("0 -1 0\n1 0 0\n")
+    assert run(tmp_path, path, "--coordsys", "ctf", "--trans", matrix) == 1
+    assert "16 numbers" in capsys.readouterr().err
+    matrix.write_text("0,-1,0,0\r\n1,0,0,0\r\n0,0,1,0\r\n0,0,0,1\r\n", "utf-8-sig")
+    assert run(tmp_path, path, "--coordsys", "ctf", "--trans", matrix) == 0
+    assert set(table(tmp_path)["dominance"]) == {"left"}
+
+
+def test_command_warns_of_an_earlier_runs_files(image, tmp_path, capsys):
+    image.to_filename(path := tmp_path / "map.nii")
+    assert run(tmp_path, path, "--wada", "left") == 0
+    assert "earlier run" not in capsys.readouterr().err
+    assert run(tmp_path, path, "--overwrite") == 0
+    assert "holds laterality_comparison from an earlier" in capsys.readouterr().err

@@ -75,3 +75,29 @@ def test_refusals():
         lm.make_patient_report([vagus, replace(vagus, simulated=True)])
     with pytest.raises(ValueError, match="wada needs"):
         lm.make_patient_report([vagus], wada="left")
+
+
+def test_a_typed_site_finds_its_contacts_in_any_case():
+    names = [f"A{n}" for n in range(1, 9)]
+    response = lm.simulation.Response("A2", power=9)
+    raw, _ = lm.simulation.simulate_naming(
+        names, 20, task="picture", responses=response, rng=0
+    )
+    naming = lm.compute_naming_map(raw, bands=["high_gamma"], reference=None, rng=0)
+    raw, truth = lm.simulation.simulate_stimulation(names, {"site": ["A2-A3"]}, rng=0)
+    trains = truth[["onset", "duration"]].assign(site="a2-a3", symptom="anomia")
+    summary = summary_of(
+        lm.make_patient_report([naming, lm.compute_hfa_map(raw, trains)])
+    )
+    assert "a symptom and naming activation at a2-a3" in summary
+
+
+def test_one_wada_verdict_and_one_comparison():
+    image, _ = lm.simulation.simulate_language_fmri("left", rng=0)
+    fmri = lm.compute_map_laterality(image, rng=0)
+    saved = lm.compare_laterality({"fMRI": fmri}, wada="right")
+    report = lm.make_patient_report([fmri, saved], wada="right")
+    assert summary_of(report).count("methods of laterality disagree") == 1
+    assert sum(saved.title in title for title in report.get_contents()[0]) == 1
+    with pytest.raises(ValueError, match="a saved comparison has 'right'"):
+        lm.make_patient_report([fmri, saved], wada="left")

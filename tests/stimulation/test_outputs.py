@@ -111,3 +111,24 @@ def test_the_command_adds_discharges_and_probabilities(session, tmp_path, capsys
     }
     assert main(command) == 1
     assert "already exists" in capsys.readouterr().err
+
+
+def test_the_command_takes_sites_from_a_bids_events_table(tmp_path):
+    plan = {"site": ["LA3-LA4"], "responding": [[]]}
+    raw, truth = simulate_stimulation(16, plan, rng=0)
+    path = tmp_path / "sub-1_task-dcs_ieeg.fif"
+    raw.set_annotations(None).save(path)
+    events = truth[["onset", "duration"]].assign(
+        trial_type="electrical_stimulation",
+        electrical_stimulation_site="LA3-LA4",
+        symptom="anomia",
+    )
+    events.to_csv(tmp_path / "sub-1_task-dcs_events.tsv", sep="\t", index=False)
+    out = tmp_path / "out"
+    assert main(["stimulation", str(path), "--out", str(out)]) == 0
+    (train,) = mne_langmap.read_result(out / "stimulation.h5").trains.itertuples()
+    assert (train.site, train.site_inferred, train.symptom) == (
+        "LA3-LA4",
+        False,
+        "anomia",
+    )

@@ -1,6 +1,7 @@
 """Open the MEG, the maps and the regions that ``laterality`` is given."""
 
 import argparse
+import re
 from pathlib import Path
 from typing import Any
 
@@ -57,11 +58,31 @@ def _read_matlab(
 ) -> Any:
     from ...io.fieldtrip import read_fieldtrip
 
-    # With --fmri, --space speaks of that map and not of the MEG.
-    vouched = args.space and path == (args.fmri or args.input).expanduser()
+    # With --fmri, the frame is that map's and not the MEG's.
+    if path != (args.fmri or args.input).expanduser():
+        return read_fieldtrip(path, variable, unit=unit)
+    trans = args.trans and _read_matrix(args.trans)
     return read_fieldtrip(
-        path, variable, unit=unit, coordsys="mni" if vouched else None
+        path, variable, unit=unit, coordsys=args.coordsys, trans=trans
     )
+
+
+def _read_matrix(path: Path) -> Any:
+    import numpy as np
+
+    from ...runtime import check_readable
+    from ...tables import decode_text
+
+    text = decode_text(check_readable(path).read_bytes(), what="matrix")
+    try:
+        return np.array(re.split(r"[\s,;]+", text.strip(" \t\r\n,;[]")), float).reshape(
+            4, 4
+        )
+    except ValueError:
+        raise ValueError(
+            f"--trans needs 16 numbers with decimal points, row by row; {path} holds "
+            "something else."
+        ) from None
 
 
 def read_map(path: Path, args: argparse.Namespace) -> Any:

@@ -1,6 +1,7 @@
-"""Write the report of a simulated patient, with all four analyses and no download.
+"""Write the report of a simulated patient, with no download.
 
-Writes report.html, and a table and a saved result for each analysis.
+It has naming, stimulation, laterality and the vagus nerve. Writes report.html, and a
+table and a saved file for each result.
 """
 
 import argparse

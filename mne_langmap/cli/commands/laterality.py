@@ -55,7 +55,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--rois",
         nargs="+",
         metavar="ROI",
-        help="IFG, WA, TIMP (default: all), an AAL region, NAME=AAL,AAL or NAME=MASK",
+        help="IFG (Broca's area), WA (Wernicke's) and TIMP (temporal lobe) by default; "
+        "or an AAL region, NAME=AAL,AAL or NAME=MASK",
     )
     add("--as-drawn", action="store_true", help="do not make the regions symmetric")
     add("--measure", choices=["sum", "count"], help="what to compare (default: sum)")
@@ -99,7 +100,16 @@ def _add_map_arguments(group: Options) -> None:
     add(
         "--space",
         choices=["mni152"],
-        help="vouch for the space of a map whose file names another, or none",
+        help="vouch for the space of an image whose header names another",
+    )
+    add(
+        "--coordsys", help="the axes of a FieldTrip source that names none, such as ctf"
+    )
+    add(
+        "--trans",
+        type=Path,
+        metavar="FILE",
+        help="text file of the 4×4 matrix from a FieldTrip source to MNI152, in metres",
     )
 
 
@@ -169,6 +179,8 @@ def _refuse_unused(args: argparse.Namespace, is_meg: bool) -> None:
         unused, kind = given(args, *_MEG_OPTIONS, "forward", "event"), "MEG"
     else:
         unused, kind = {} if args.fmri else given(args, *_MAP_OPTIONS), "a map"
+    if (args.fmri or args.input).suffix.lower() != ".mat" and not unused:
+        unused, kind = given(args, "coordsys", "trans"), "a FieldTrip file"
     for name in unused:
         raise ValueError(
             f"--{name.replace('_', '-')} applies to {kind}, and none was given. Leave "

@@ -197,7 +197,7 @@ def _read_regions(struct: Struct, maps: dict[str, np.ndarray]) -> dict[str, list
 
 
 def _check_brain_shape(source: FieldTripSource) -> None:
-    """Warn when points said to be in MNI space do not lie as a brain does there."""
+    """Check that points said to be in MNI space lie as a brain does there."""
     if source._to_mni is None or source._points is None or source.inside.all():
         return
     points = apply_trans(source._to_mni, source._points[source.inside])
@@ -206,7 +206,13 @@ def _check_brain_shape(source: FieldTripSource) -> None:
     width, length, _ = np.ptp(points, axis=0)
     is_crosswise = width > 0.12 and width > 1.15 * length > 0.1
     astray = (abs(points - (0, -0.018, 0.008)) > (0.09, 0.105, 0.09)).any(axis=1)
-    if is_crosswise or astray.mean() > 0.05:
+    if is_crosswise:
+        raise ValueError(
+            "In MNI space the points inside the brain would be wider than they are "
+            "long, so left and right would be wrong. Are the axes CTF's or 4D's? Check "
+            "coordsys and trans."
+        )
+    if astray.mean() > 0.05:
         warn(
             "The points inside the brain do not lie as a brain does in MNI space, so "
             "left and right may be wrong. Check coordsys, trans and unit."

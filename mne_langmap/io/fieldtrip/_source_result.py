@@ -311,7 +311,8 @@ class FieldTripSource(StatFields, Result):
             other = ", or coordsys='mni' if you know that they are in it already"
         raise ValueError(
             f"{cause}, so a transform is missing. Pass read_fieldtrip trans=, the 4×4 "
-            f"matrix that takes the positions to MNI space{other}."
+            f"matrix that takes the positions to MNI space{other}. The command takes "
+            "--trans and --coordsys."
         )
 
     def _on_grid(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -125,9 +125,17 @@ def test_a_wrong_way_to_mni_is_refused(save7, stat, options, message):
         read_fieldtrip(save7(stat=_in_ctf(stat) | {"coordsys": "ctf"}), **options)
 
 
-def test_ctf_axes_that_are_called_mni_get_a_warning(save7, stat):
-    with pytest.warns(RuntimeWarning, match="left and right may be wrong"):
+def test_ctf_axes_that_are_called_mni_are_refused(save7, stat):
+    with pytest.raises(ValueError, match="left and right would be wrong"):
         read_fieldtrip(save7(stat=_in_ctf(stat)), coordsys="mni")
+
+
+def test_a_doubt_of_the_reader_reaches_the_verdict(save7, stat):
+    without_unit = {name: value for name, value in stat.items() if name != "unit"}
+    with pytest.warns(RuntimeWarning, match="no known unit"):
+        source = read_fieldtrip(save7(stat=without_unit), coordsys="mni")
+    result = compute_map_laterality(source, rng=0)
+    assert any("no known unit" in text for text in result.warnings)
 
 
 def test_a_warped_grid_gives_an_stc_but_no_image(save7, grid):
