@@ -47,10 +47,10 @@ class BrainAxes:
             )
             ax.set_title(view.title, fontsize=11)
             ax.set_axis_off()
-            # R and L go beside their own brain, clear of the next view's labels.
-            y = 0 if view.hemisphere else 0.85
-            for x, label in enumerate(view.edge_labels):
-                align = ("left", "right")[x]
+            # Labels go beside their own brain, clear of the next view's labels.
+            inset, y = (0.08, 0.0) if view.hemisphere else (0.0, 0.85)
+            ends = [(inset, "left"), (1 - inset, "right")]
+            for (x, align), label in zip(ends, view.edge_labels, strict=True):
                 ax.text(x, y, label, ha=align, color="0.25", transform=ax.transAxes)
 
     def paint(self, values: np.ndarray, colours: "ScalarMappable") -> None:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..report import Section
 from ..runtime import check_option, format_p, format_span
-from ..trials import add_trial_checks
+from ..trials import add_trial_checks, describe_unmapped
 from ._base import CAUTION, ContactResult
 from ._plots import is_placed, plot_change, plot_change_on_brain
 
@@ -74,7 +74,7 @@ class PowerChange(ContactResult):
 
     def _fill_section(self, section: Section) -> None:
         p, table = self.parameters, self._table
-        section.finding(CAUTION)
+        section.finding(describe_unmapped(self.channels), CAUTION)
         if is_placed(self.sites).any():
             section.figure(
                 "On the brain",

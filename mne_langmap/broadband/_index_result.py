@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..report import Section
 from ..runtime import check_number, check_option, format_span
-from ..trials import add_trial_checks
+from ..trials import add_trial_checks, describe_unmapped
 from ._base import CAUTION, ContactResult
 from ._plots import index_slider, is_placed, plot_index, plot_index_on_brain
 
@@ -128,6 +128,7 @@ class BroadbandIndex(ContactResult):
         section.finding(
             "The index is the share of the high gamma band that rose significantly. It "
             "grows with the number of trials as well as with the response.",
+            describe_unmapped(self.channels),
             CAUTION,
         )
         section.figure(

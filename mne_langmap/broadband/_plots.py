@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..anatomy import BrainAxes, positions_on
 from ..figures import cell_edges, new_figure, time_slider
+from ..runtime import format_time
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -125,7 +126,7 @@ def _show_index(
     for dots in [dots for ax in brain.axes for dots in ax.collections]:
         dots.remove()
     _mark(brain, sites, values, colours, 14 + 60 * values)
-    figure.suptitle(f"{1000 * time:g} ms from the stimulus")
+    figure.suptitle(f"{format_time(time)} from the stimulus")
 
 
 def _brain(

@@ -1,5 +1,6 @@
 """Analyse one patient, and write the results and the report."""
 
+import contextvars
 import threading
 import warnings
 from pathlib import Path
@@ -19,6 +20,11 @@ _ONE_AT_A_TIME = threading.Lock()
 
 def process_patient(patient: Patient) -> list[Outcome]:
     """Bring a patient's outputs up to date. A failure is returned, never raised."""
+    # As in another process, a patient's messages must not reach the run's own.
+    return contextvars.Context().run(_process_patient, patient)
+
+
+def _process_patient(patient: Patient) -> list[Outcome]:
     # With one BLAS thread, sums come out alike in every process.
     with _ONE_AT_A_TIME, threadpool_limits(1), warnings.catch_warnings():
         # Ours are kept in the results, where they are tied to their patient.

@@ -45,10 +45,10 @@ def time_slider(
             f' alt="The brain at {format_time(times[column])}" style="max-width:100%"'
             f"{' hidden' * (column != start)}>"
         )
-    first, last = (1000 * times[shown[end]] for end in (0, -1))
+    first, last = (format_time(times[shown[end]]) for end in (0, -1))
     return (
-        f'<div class="langmap-slider"><div>{"".join(frames)}</div>{first:g} ms '
+        f'<div class="langmap-slider"><div>{"".join(frames)}</div>{first} '
         f'<input type="range" min="0" max="{len(frames) - 1}" value="{start // step}" '
         'aria-label="Time" autocomplete="off" style="width:60%;vertical-align:middle" '
-        f'oninput="{_SHOW_FRAME}"> {last:g} ms</div>'
+        f'oninput="{_SHOW_FRAME}"> {last}</div>'
     )

@@ -193,7 +193,9 @@ class AtlasComparison(GroupAtlas):
             for name, sign in zip(names, (1, -1), strict=True)
             if len(rows := found[sign * found["value"] > 0])
         ]
-        return f"Over {self._cohort()}, and of {volumes}, {'; '.join(higher)}."
+        return (
+            f"Of {volumes}, {'; '.join(higher)} (the whole atlas has {self._cohort()})."
+        )
 
     def _strength(self, values: pd.Series) -> pd.Series:
         return values.abs()

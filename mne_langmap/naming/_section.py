@@ -6,7 +6,7 @@ import pandas as pd
 
 from ..report import Section
 from ..runtime import count, format_span, join_names, true_minus
-from ..trials import add_trial_checks, unmapped_contacts
+from ..trials import add_trial_checks, describe_unmapped
 from ._brain import view_brain
 from ._measure import N_BOOTSTRAP, SPIKE_SD
 from ._wording import EVENT_LABELS, band_label, spoken
@@ -65,8 +65,7 @@ def _qualifications(result: "NamingMap", band: str, ranked: pd.DataFrame) -> lis
         lines.append(
             f"Active, but with a doubtful signal: {join_names(doubtful['channel'])}."
         )
-    if unknown := unmapped_contacts(result.channels):
-        lines.append(f"Not mapped, so nothing is known of them: {join_names(unknown)}.")
+    lines.append(describe_unmapped(result.channels))
     if result.parameters["correction"] == "fdr":
         lines.append(
             "Each channel was tested on its own, so among many a weak, brief "

@@ -176,7 +176,7 @@ class EloquenceEvaluation(Result):
 def _readable(scores: pd.DataFrame) -> pd.DataFrame:
     table = {
         **({"Kind": scores["kind"]} if "kind" in scores else {}),
-        "Model": scores["model"],
+        "Model": scores["model"].str.replace("+", " + "),  # so that it can wrap
         "AUROC": scores["auroc"].round(2),
         "95% interval": spans(scores),
         "Within": scores["auroc_within"].round(2),

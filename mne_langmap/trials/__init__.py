@@ -1,6 +1,6 @@
 """Task trials: finding them, choosing them, and loading their signals."""
 
-from ._account import add_trial_checks, unmapped_contacts
+from ._account import add_trial_checks, describe_unmapped, unmapped_contacts
 from ._bad import bad_spans, is_bad
 from ._data import Recordings, TrialData, TrialTables, load_trials
 from ._find import EVENTS, find_naming_trials
@@ -18,6 +18,7 @@ __all__ = [
     "add_trial_checks",
     "bad_spans",
     "check_periods",
+    "describe_unmapped",
     "epoch_trials",
     "find_naming_trials",
     "is_bad",

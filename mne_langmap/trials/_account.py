@@ -11,6 +11,12 @@ def unmapped_contacts(channels: pd.DataFrame) -> list[str]:
     return list(channels.loc[channels["is_contact"] & ~channels["used"], "channel"])
 
 
+def describe_unmapped(channels: pd.DataFrame) -> str:
+    """Say so in a sentence, to stand under a finding; empty if there is none."""
+    names = join_names(unmapped_contacts(channels))
+    return names and f"Not mapped, so nothing is known of them: {names}."
+
+
 def add_trial_checks(
     section: Section, trials: pd.DataFrame, channels: pd.DataFrame, *more: str
 ) -> None:

@@ -41,6 +41,7 @@ def assert_as_serial(serial):
 
     def check(cohort, out):
         assert cohort.failures.empty
+        assert cohort.warnings == serial[0].warnings
         assert not list(out.rglob(".partial-*"))
         for file in cohort.to_data_frame()["file"]:
             ours, theirs = out / file, serial[1] / file
