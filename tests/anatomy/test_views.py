@@ -14,7 +14,9 @@ LEFT_FRONTAL = np.array([[-0.035, 0.045, 0.0]])
 def edge_label(ax, x):
     """Read the label on the side of the picture where ``x`` is drawn."""
     on_right = x > np.mean(ax.get_xlim())
-    return next(t.get_text() for t in ax.texts if t.get_position()[0] == on_right)
+    return next(
+        t.get_text() for t in ax.texts if (t.get_position()[0] > 0.5) == on_right
+    )
 
 
 def test_the_template_is_in_metres_with_the_left_first():
