@@ -92,7 +92,7 @@ def write_report(
     for result in results.values():
         print(f"{result.title}: " * (len(results) > 1) + result.summary())
     for message in args.messages:
-        if message not in args.warned:
+        if not any(shown.startswith(message) for shown in args.warned):
             print(f"Note: {message}")
     print(f"Report: {paths[0]}")
 

@@ -21,7 +21,7 @@ from ..io import (
 from ..laterality import compute_beta_laterality, cut_epochs
 from ..naming import compute_naming_map
 from ..results import Result
-from ..stimulation import compute_hfa_map
+from ..stimulation import compute_hfa_map, find_stimulation_trains
 from ..vagus import epoch_vns_pulses, measure_vagus_ep
 from ._jobs import Job
 
@@ -89,7 +89,9 @@ def _map_task(function: Callable[..., Result], job: Job) -> Result:
 
 def _map_stimulation(job: Job) -> Result:
     (raw,) = _open_runs(job)
-    trains = find_run_trains(job.recordings[0], raw, job.options.get("picks"))
+    trains = find_run_trains(
+        job.recordings[0], raw, **_options_of(find_stimulation_trains, job)
+    )
     return compute_hfa_map(
         raw, trains, electrodes=_read_electrodes(job, raw), **job.options
     )

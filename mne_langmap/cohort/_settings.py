@@ -8,8 +8,17 @@ from pathlib import Path
 from typing import Any
 
 from ..anatomy import parse_space
-from ..runtime import PathLike, check_count, check_option, check_readable, join_names
+from ..naming import BANDS
+from ..runtime import (
+    PathLike,
+    check_count,
+    check_named,
+    check_option,
+    check_readable,
+    join_names,
+)
 from ..tables import LENGTH_UNITS, decode_text
+from ..trials import EVENTS
 from ._analyses import ANALYSES
 
 MAX_BYTES = 1_000_000
@@ -85,7 +94,7 @@ def _parse(content: dict[str, Any], folder: Path) -> Settings:
         steps,
         _parse_electrodes(content.get("electrodes", {}), "electrodes", folder),
         _parse_patients(content.get("patients", {}), folder),
-        _check_table(content.get("group", {}), "[group]", _GROUP_OPTIONS),
+        _parse_group(content.get("group", {}), steps),
         content,
     )
 
@@ -105,6 +114,18 @@ def _parse_step(name: str, table: Any) -> Step:
         for key, value in options.items()
     }
     return Step(name, tasks, join, options)
+
+
+def _parse_group(table: Any, steps: list[Step]) -> dict[str, Any]:
+    own = _check_table(table, "[group]", _GROUP_OPTIONS)
+    for key in own.keys() & {"min_patients", "min_count"}:
+        check_count(f"group.{key}", own[key], 1, 10_000)
+    check_option("group.event", own.get("event", EVENTS[0]), EVENTS)
+    for step in steps:
+        if step.analysis == "naming" and "band" in own:
+            bands = check_named("bands", step.options.get("bands"), BANDS)
+            check_option("group.band", own["band"], bands)
+    return own
 
 
 def _parse_patients(tables: Any, folder: Path) -> dict[str, dict[str, Any]]:

@@ -143,6 +143,11 @@ def read_electrodes(
     else:
         stated = from_table(source)
     space = stated.space if space is None else parse_space(space)
+    if space in TEMPLATE_SPACES and stated.left_is_plus_y:
+        raise ValueError(
+            "The positions are in CTF or 4D axes, where left is +y, and not in "
+            f"{space}. Move them to MNI space first, or leave space out."
+        )
     check_option("unit", unit, [*LENGTH_UNITS, None])
     if atlas is not None and not hasattr(atlas, "to_atlas"):
         raise TypeError(f"atlas must be a parcellation; got {type(atlas).__name__}.")

@@ -1,5 +1,6 @@
 """Positions as files and MNE objects state them, before any checking."""
 
+import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -31,6 +32,7 @@ class Stated:
     space: str = "unknown"
     unit: str | None = None
     converted: bool = False
+    left_is_plus_y: bool = False
 
 
 def from_montage(montage: mne.channels.DigMontage) -> Stated:
@@ -39,7 +41,8 @@ def from_montage(montage: mne.channels.DigMontage) -> Stated:
     positions = content["ch_pos"] or {}
     values = np.reshape(list(positions.values()), (-1, 3))
     space = parse_space(content["coord_frame"], strict=False)
-    return Stated(list(positions), values, space, "m")
+    is_ctf = content["coord_frame"] == "ctf_head"
+    return Stated(list(positions), values, space, "m", left_is_plus_y=is_ctf)
 
 
 def from_info(info: mne.Info) -> Stated:
@@ -80,6 +83,10 @@ def from_info(info: mne.Info) -> Stated:
 
 def from_table(source: TableLike) -> Stated:
     """Take positions from a table, and for BIDS from the sidecar beside it."""
+    if isinstance(source, str | os.PathLike) and Path(source).suffix.lower() == ".mat":
+        raise ValueError(
+            "Open a .mat file first: read_electrodes(read_fieldtrip(fname))."
+        )
     table = read_table(source, _COLUMNS, what="electrode table")
     units = table.attrs["units"]
     if 0 < len(units) < 3:

@@ -10,7 +10,7 @@ from ..runtime import SIMULATED, note, read_json
 from ._channels import apply_channels, read_channels
 from ._events import apply_events
 from ._positions import apply_electrodes
-from ._sidecars import find_root, find_sidecar
+from ._sidecars import find_events, find_root, find_sidecar
 from ._signal import open_signal
 
 
@@ -21,7 +21,7 @@ def read_bids(path: Path) -> mne.io.BaseRaw:
     raw = _read_regular(path, plain, channels) or plain
     if channels is not None:
         apply_channels(raw, channels)
-    apply_events(raw, plain, find_sidecar(path, "events", ".tsv"))
+    apply_events(raw, plain, find_events(path))
     if sidecar := find_sidecar(path, path.stem.rpartition("_")[2], ".json"):
         _apply_description(raw, read_json(sidecar))
     electrodes = find_sidecar(path, "electrodes", ".tsv")

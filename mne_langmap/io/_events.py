@@ -13,7 +13,7 @@ _LABELS = ("trial_type", "label", "value")
 _COLUMNS = [
     Column("onset", units=TIME_UNITS),
     Column("duration", required=False, units=TIME_UNITS),
-    *(Column(name, "text", required=False) for name in _LABELS),
+    *(Column(name, "text", required=False) for name in (*_LABELS, "symptom")),
 ]
 
 
@@ -64,7 +64,13 @@ def _read_events(path: Path, length: float) -> pd.DataFrame:
             f"{length:g} s, which were left out."
         )
     table = table.assign(description=_describe(table)).fillna({"duration": 0.0})
-    return table.loc[inside, ["onset", "duration", "description"]]
+    # An annotation has no columns, so a symptom becomes an annotation of its own.
+    symptoms = table.dropna(subset="symptom").assign(duration=0.0)
+    symptoms["description"] = [f"symptom: {text}" for text in symptoms["symptom"]]
+    table = pd.concat([table, symptoms]) if len(symptoms) else table
+    return table.loc[
+        table["onset"].between(0, length), ["onset", "duration", "description"]
+    ]
 
 
 def _describe(table: pd.DataFrame) -> list[str]:

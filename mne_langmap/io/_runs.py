@@ -11,7 +11,7 @@ from ..contacts import match_names
 from ..stimulation import describes_trains, find_stimulation_trains
 from ..tables import Column, read_table
 from ..trials import find_naming_trials
-from ._sidecars import find_sidecar
+from ._sidecars import find_events
 
 _TRIAL_DETAILS = ("stimulus_offset", "response_onset", "correct")
 
@@ -26,7 +26,7 @@ def find_run_trials(
     path: Path, raw: mne.io.BaseRaw, event_id: Any, table: Path | None = None
 ) -> pd.DataFrame:
     """Use the table, or else a BIDS events table with more than annotations hold."""
-    if table is None and (events := find_sidecar(path, "events", ".tsv")):
+    if table is None and (events := find_events(path)):
         columns = [Column(name, "text", required=False) for name in _TRIAL_DETAILS]
         if not read_table(events, columns, what="events").filter(_TRIAL_DETAILS).empty:
             table = events
@@ -34,10 +34,10 @@ def find_run_trials(
 
 
 def find_run_trains(
-    path: Path, raw: mne.io.BaseRaw, picks: Any = None
+    path: Path, raw: mne.io.BaseRaw, **options: Any
 ) -> pd.DataFrame | None:
     """Use a BIDS events table with more than annotations hold; else return None."""
-    events = find_sidecar(path, "events", ".tsv")
+    events = find_events(path)
     if events is None or not describes_trains(events):
         return None
-    return find_stimulation_trains(raw, events, picks=picks)
+    return find_stimulation_trains(raw, events, **options)

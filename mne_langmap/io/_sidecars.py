@@ -62,6 +62,12 @@ def find_sidecar(path: PathLike, suffix: str, extension: str) -> Path | None:
     return None
 
 
+def find_events(path: PathLike) -> Path | None:
+    """Return the recording's events table, unless it is missing or an empty file."""
+    events = find_sidecar(path, "events", ".tsv")
+    return events if events and events.stat().st_size else None
+
+
 def _split_name(name: str) -> dict[str, str] | None:
     match = _NAME.fullmatch(name)
     if match is None:

@@ -136,12 +136,15 @@ class NamingMap(Result):
                 f"{none}, but {join_names(changed, 4)} changed at another time or the "
                 "other way: check the events' timing and the baseline."
             )
+        doubt = ""
+        if self._band(name)[1].sign * active["change"].iloc[0] <= 0:
+            doubt = ", none of it lasting: check the events' timing and the baseline"
         strongest = join_names(
             f"{row.channel} ({row.change:+.0f}%)" for row in active.head(3).itertuples()
         )
         return (
             f"{len(active)} of {tested} showed {label} activation over {trials}, "
-            f"most strongly {strongest}."
+            f"most strongly {strongest}{doubt}."
         )
 
     def plot(

@@ -77,6 +77,7 @@ class NamingBesideStimulation:
                 site=result.trains["site"],
                 symptom=result.trains["symptom"],
                 unclear=is_unclear(result.trains),
+                discharge=result.trains["after_discharge_end"].notna(),
             ).dropna(subset="site")
             for result in stimulation
         )
@@ -100,11 +101,14 @@ class NamingBesideStimulation:
             )
             if symptoms.empty and trains["unclear"].any():
                 reading = "mark not understood"
+            # A discharge spreads, so its symptom need not belong to this site.
+            n_spread = (_has_symptom(trains) & trains["discharge"]).sum()
+            spread = f" ({n_spread} with an after-discharge)" if n_spread else ""
             rows.append(
                 (
                     site,
                     trains["region"].iloc[0],
-                    f"{len(symptoms)} of {len(trains)}",
+                    f"{len(symptoms)} of {len(trains)}{spread}",
                     ", ".join(symptoms.unique()) or None,
                     ", ".join(touching.query("significant")["channel"].unique())
                     or None,

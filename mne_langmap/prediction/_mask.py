@@ -4,14 +4,12 @@ from typing import Any
 
 import nibabel
 import numpy as np
-import pandas as pd
 from mne.transforms import apply_trans
 from scipy.spatial import KDTree
 
 from ..anatomy import MNI_COLUMNS, OWN_COLUMNS, read_image
 from ..runtime import check_number, check_option, join_names, warn
-from ..trials import unmapped_contacts
-from ._sites import read_activation, read_sites
+from ._sites import read_activation, read_sites, unmapped_of
 
 
 def find_resected_contacts(
@@ -67,8 +65,7 @@ def find_resected_contacts(
 
 
 def _warn_unmapped(naming_map: Any) -> None:
-    channels = getattr(naming_map, "channels", None)
-    if isinstance(channels, pd.DataFrame) and (lost := unmapped_contacts(channels)):
+    if lost := unmapped_of(naming_map):
         warn(
             "Not in the map, and so not counted even if the mask takes them: "
             f"{join_names(lost, 20)}."

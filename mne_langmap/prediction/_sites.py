@@ -12,6 +12,7 @@ from ..naming import BANDS
 from ..results import Result
 from ..runtime import join_names
 from ..tables import Column
+from ..trials import unmapped_contacts
 from ._inputs import CHANNEL, PATIENT, is_marked, mark, read_marked, refuse_missing
 
 _POSITIONS = [*OWN_COLUMNS, *MNI_COLUMNS]
@@ -117,6 +118,12 @@ def read_sites(source: Any, channels: pd.Index) -> pd.DataFrame:
     sites = table.set_index("channel").reindex(channels, columns=SITE_COLUMNS)
     labels = sites[["hemisphere", "region"]].astype(object)
     return sites[_POSITIONS].astype(float).join(labels.where(labels.notna(), None))
+
+
+def unmapped_of(source: Any) -> list[str]:
+    """Name the contacts that a result left out; a bare table does not know them."""
+    channels = getattr(source, "channels", None)
+    return unmapped_contacts(channels) if isinstance(channels, pd.DataFrame) else []
 
 
 def tabulate_features(source: Any) -> pd.DataFrame:

@@ -11,7 +11,7 @@ from ._apply import carry_faults, check_model, predict_in_range, predict_sites
 from ._estimators import OutcomeClassifier
 from ._inputs import is_marked
 from ._resection import contact_features, in_dominant, match_resected, strongest
-from ._sites import read_activation, read_sites
+from ._sites import read_activation, read_sites, unmapped_of
 from ._virtual_resection_result import VirtualResection
 
 _INCONSISTENCY = 0.1
@@ -74,6 +74,7 @@ def compute_virtual_resection(
         parameters={
             "dominant": dominant,
             "hemisphere": hemisphere,
+            "unmapped": unmapped_of(naming_map),
             "space": getattr(naming_map, "parameters", {}).get("space", "unknown"),
         },
         warnings=messages,

@@ -47,10 +47,12 @@ class VirtualResection(ProbabilityMap):
                 "mean that it is low"
             )
         if self.resected:
+            unmapped = join_names(self.parameters["unmapped"], 5)
+            gap = unmapped and f", without regard to the unmapped {unmapped}"
             return self._qualify(
                 f"{plan} has a probability of language decline of "
                 f"{self.probability:.2f}, against {self._base_rate():.2f} for the "
-                "patients of training"
+                f"patients of training{gap}"
             )
         if self.sites["probability"].isna().all():
             return "Could not tell: no contact lies within the model's training range."

@@ -36,14 +36,17 @@ def note(message: str) -> None:
     mne.utils.logger.info(message)
 
 
-def warn(message: str) -> None:
-    """Record something that may make a result wrong, and warn at the user's line."""
+def warn(message: str, *, unrecorded: str = "") -> None:
+    """Record something that may make a result wrong, and warn at the user's line.
+
+    ``unrecorded`` is shown after it, but kept out of results: it may name a person.
+    """
     _record(message)
     level = 1
     frame: FrameType | None = sys._getframe()
     while frame and frame.f_globals.get("__name__", "").startswith("mne_langmap."):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, RuntimeWarning, stacklevel=level)
+    warnings.warn(message + unrecorded, RuntimeWarning, stacklevel=level)
 
 
 def _record(message: str) -> None:

@@ -1,5 +1,6 @@
 """Map the activity that stimulation trains induce."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import mne
@@ -29,12 +30,12 @@ from ..runtime import (
 )
 from ..tables import TableLike
 from ._find import find_trains, listed_trains
-from ._marks import as_trains, site_contacts
 from ._measurement import ACTIVE, NOT_ACTIVE
 from ._periods import MAX_PERIOD, MIN_BASELINE, PREFERRED_BASELINE, disturbed_spans
 from ._rate import RATE_TOLERANCE
 from ._recording import Recording
 from ._result import HFAMap
+from ._table import as_trains, site_contacts
 from ._train import Mapper, TrainMap
 
 _DEFAULT_BANDS = {"train": (70.0, 150.0), "after_discharge": (3.0, 45.0)}
@@ -55,6 +56,7 @@ def compute_hfa_map(
     period: str = "train",
     alpha: float = 0.05,
     picks: Any = None,
+    ignore: Sequence[str] = (),
     electrodes: ElectrodesLike = None,
     n_jobs: int | None = None,
     verbose: Verbose = None,
@@ -87,6 +89,8 @@ def compute_hfa_map(
         The accepted chance of any false site in one train.
     picks : str | list | None
         The contacts. By default, all that are not marked bad.
+    ignore : list of str
+        Labels to pass over, as in :func:`find_stimulation_trains`.
     electrodes : Electrodes | DigMontage | path-like | DataFrame | None
         Contact positions. By default, the recording's montage.
     n_jobs : int | None
@@ -118,9 +122,9 @@ def compute_hfa_map(
         sites = located.locate(montage.names)
         anatomy = describe_sites(located, sites)
         if trains is None:
-            table = find_trains(recording, None)
+            table = find_trains(recording, None, ignore)
         else:
-            table = listed_trains(recording, trains)
+            table = listed_trains(recording, trains, ignore)
         if table.empty:
             raise ValueError(
                 "There is no stimulation train to map: no mark and no periodic "

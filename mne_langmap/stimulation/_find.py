@@ -1,5 +1,6 @@
 """Find stimulation trains, joining what users marked with what the signal shows."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import mne
@@ -9,11 +10,15 @@ import pandas as pd
 from ..runtime import Verbose, collect_messages, count, join_names, note, progress, warn
 from ..tables import TableLike
 from ._detection import block_length, find_artefacts, infer_site, pulse_energy
-from ._marks import MARK_TOLERANCE, add_remarks, read_marks, site_contacts
+from ._marks import MARK_TOLERANCE, read_marks
 from ._rate import RATE_TOLERANCE, highest_rate
 from ._recording import Recording
+from ._remarks import add_remarks
+from ._table import site_contacts
 
 _CHUNK_VALUES = 2_000_000
+# How long before or after its train a mark that names the site may be typed.
+_STRAY = 10.0
 
 
 def find_stimulation_trains(
@@ -21,6 +26,7 @@ def find_stimulation_trains(
     table: TableLike | None = None,
     *,
     picks: Any = None,
+    ignore: Sequence[str] = (),
     verbose: Verbose = None,
 ) -> pd.DataFrame:
     """Find the trains of a stimulation session.
@@ -40,6 +46,9 @@ def find_stimulation_trains(
         train with ``onset`` and any other of the columns below.
     picks : str | list | None
         The contacts to search. By default, all that are not marked bad.
+    ignore : list of str
+        Labels that say nothing of the patient, such as a task's own. Case does not
+        matter, and ``*`` stands for any text, as in ``"picture*"``.
     verbose : bool | str | int | None
         MNE's log level.
 
@@ -58,13 +67,16 @@ def find_stimulation_trains(
     compute_hfa_map
     """
     with collect_messages(verbose):
-        return find_trains(Recording.open(raw, picks), table)
+        return find_trains(Recording.open(raw, picks), table, ignore)
 
 
-def find_trains(recording: Recording, table: TableLike | None) -> pd.DataFrame:
+def find_trains(
+    recording: Recording, table: TableLike | None, ignore: Sequence[str]
+) -> pd.DataFrame:
     """Return the marked and the unmarked trains, in order of time."""
-    marks, remarks = read_marks(recording.raw, table)
+    marks, remarks = read_marks(recording.raw, table, ignore)
     marked, unmarked = _join(marks, _scan(recording), recording.sfreq)
+    marked = _join_strays(marked, unmarked, recording.sfreq)
     if marked and unmarked:
         times = join_names(f"{train['onset']:.1f}" for train in unmarked)
         note(f"{count(len(unmarked), 'train')} without a mark began at {times} s.")
@@ -72,9 +84,11 @@ def find_trains(recording: Recording, table: TableLike | None) -> pd.DataFrame:
     return add_remarks(trains, remarks)
 
 
-def listed_trains(recording: Recording, table: TableLike) -> pd.DataFrame:
+def listed_trains(
+    recording: Recording, table: TableLike, ignore: Sequence[str]
+) -> pd.DataFrame:
     """Return a table's trains alone, searching the signal only for missing extents."""
-    marks, remarks = read_marks(recording.raw, table)
+    marks, remarks = read_marks(recording.raw, table, ignore)
     seen = _scan(recording) if marks["duration"].isna().any() else []
     return add_remarks(_join(marks, seen, recording.sfreq)[0], remarks)
 
@@ -108,6 +122,7 @@ def _scan(recording: Recording) -> list[dict[str, Any]]:
                 "polarity": pulses.polarity,
                 "site": site,
                 "site_inferred": site is not None,
+                "seen": True,
             }
         )
     return trains
@@ -117,7 +132,7 @@ def _join(
     marks: pd.DataFrame, seen: list[dict[str, Any]], sfreq: float
 ) -> tuple[list[dict[Any, Any]], list[dict[str, Any]]]:
     """Return the marks with what their artefacts add, and the artefacts left over."""
-    marked = marks.to_dict("records")
+    marked = marks.assign(marked_at=marks["onset"]).to_dict("records")
     if not marked:
         return [], seen
     onsets = marks["onset"].to_numpy()
@@ -134,6 +149,44 @@ def _join(
             matches[mark] = artefact
             _adopt(marked[mark], seen[artefact], sfreq)
     return marked, [t for index, t in enumerate(seen) if index not in matches.values()]
+
+
+def _join_strays(
+    marked: list[dict[Any, Any]], unmarked: list[dict[str, Any]], sfreq: float
+) -> list[dict[Any, Any]]:
+    """Give a mark that was typed early or late to its train, so it counts once.
+
+    An artefact that a mark takes is removed from ``unmarked``.
+    """
+    visible = [train for train in [*marked, *unmarked] if train.get("seen")]
+    kept = []
+    for mark in marked:
+        own = [t for t in visible if _is_stray_of(mark, t)] * (not mark.get("seen"))
+        train = min(own, key=lambda t: abs(t["onset"] - mark["onset"]), default=None)
+        if train is None:
+            kept.append(mark)
+        elif "marked_at" in train:
+            train["marked_at"] = min(train["marked_at"], mark["onset"])
+            if pd.notna(mark["symptom"]):
+                train["symptom"] = mark["symptom"]
+        else:
+            unmarked.remove(train)
+            _adopt(mark, train, sfreq)
+            visible[visible.index(train)] = mark
+            kept.append(mark)
+    if visible and (unseen := [m["onset"] for m in kept if not m.get("seen")]):
+        warn(
+            f"The marks at {join_names(f'{time:.1f}' for time in unseen)} s count as "
+            "trains, but show no artefact where other trains do. If they are not "
+            "trains, name them in ignore (--ignore-marks)."
+        )
+    return kept
+
+
+def _is_stray_of(mark: dict[Any, Any], train: dict[str, Any]) -> bool:
+    delay, site = mark["onset"] - train["onset"], site_contacts(mark["site"])
+    near = -_STRAY <= delay <= train["duration"] + _STRAY
+    return bool(near and site and site == site_contacts(train["site"]))
 
 
 def _adopt(mark: dict[Any, Any], artefact: dict[str, Any], sfreq: float) -> None:

@@ -8,6 +8,7 @@ import pandas as pd
 from ._detection import as_blocks, block_length, find_artefacts, pulse_energy
 from ._measurement import UnmappableTrain
 from ._recording import Recording
+from ._table import USUAL_TRAIN
 
 Span = tuple[float, float]
 
@@ -23,12 +24,11 @@ PREFERRED_BASELINE = (-50.0, -30.0)
 _BASELINE = 10.0
 _SEARCHED = 20.0
 _EARLIEST = 120.0
-_USUAL_TRAIN = 5.0
 
 
 def disturbed_spans(trains: pd.DataFrame) -> list[Span]:
     """Return from when to when each train and its after-discharge lasted."""
-    ends = trains["onset"] + trains["duration"].fillna(_USUAL_TRAIN)
+    ends = trains["onset"] + trains["duration"].fillna(USUAL_TRAIN)
     ends = np.fmax(ends, trains["after_discharge_end"])
     return list(zip(trains["onset"], ends, strict=True))
 

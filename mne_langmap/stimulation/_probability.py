@@ -16,9 +16,9 @@ from ..runtime import (
 )
 from ..stats import wilson_interval
 from ..tables import Column, TableLike, read_table
-from ._marks import is_unclear
 from ._probability_result import ALL, ANY, NONE, RegionProbability
 from ._result import HFAMap
+from ._table import is_unclear
 from ._vocabulary import tidy_symptom
 
 _SHARED = ("band", "method", "period", "alpha")

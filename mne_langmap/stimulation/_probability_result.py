@@ -47,6 +47,8 @@ class RegionProbability(Result):
         if rows.empty:
             what = "was recorded" if of_activity else "was stimulated"
             return f"Could not tell: no region {what} in {least} trains or more."
+        if not of_activity and not self._table["n_positive"].any():
+            return "Could not tell: no train has a symptom marked."
         if not rows["n_positive"].any():
             what = "joined in" if of_activity else "gave a symptom"
             return f"None of the {len(rows)} regions with enough trains {what}."

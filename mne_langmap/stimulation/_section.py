@@ -6,9 +6,9 @@ import pandas as pd
 
 from ..runtime import format_p, join_names
 from ._harmonic import DRIFT_DB
-from ._marks import is_unclear
 from ._measurement import ACTIVE, NOT_ACTIVE
 from ._periods import MARGIN, MAX_PERIOD
+from ._table import is_unclear
 
 if TYPE_CHECKING:
     from ..report import Section

@@ -12,13 +12,13 @@ from ..contacts import Reference
 from ..spectral import MAINS
 from ._detection import infer_site
 from ._harmonic import Lines, measure_harmonic
-from ._marks import site_contacts
 from ._measurement import ACTIVE, NOT_ACTIVE, Measurement, UnmappableTrain
 from ._periods import Span, choose_period, read_baseline
 from ._published import measure_published
 from ._rate import RATE_RANGE, highest_rate, measure_pulses
 from ._recording import Recording
 from ._spectra import power
+from ._table import site_contacts
 
 VALUES = ["change_db", "t", "p_corrected", "threshold_db", "artefact_db"]
 

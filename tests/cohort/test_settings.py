@@ -66,3 +66,11 @@ def test_mistaken_arguments(root):
         run_cohort(root, patients=["sub-77"])
     with pytest.raises(ValueError, match="not both"):
         run_cohort(root, n_jobs=2, scheduler="")
+
+
+@pytest.mark.parametrize(
+    "group", [{"min_patients": "two"}, {"band": "gama"}, {"event": "onset"}]
+)
+def test_a_wrong_group_value_is_refused_before_the_run(group):
+    with pytest.raises(ValueError, match=f"group.{next(iter(group))} must be"):
+        read_settings({"group": group})

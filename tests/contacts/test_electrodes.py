@@ -138,3 +138,10 @@ def test_a_contact_at_the_midline_is_of_doubtful_side():
         describe_sites(electrodes, electrodes.locate(["M1", "M2"]))
     (message,) = messages
     assert message.endswith("the other hemisphere: M1.")
+
+
+def test_ctf_axes_cannot_be_called_mni():
+    places = {"A1": (0.01, 0.06, 0.03), "A2": (0.02, 0.06, 0.03)}
+    montage = mne.channels.make_dig_montage(places, coord_frame="ctf_head")
+    with pytest.raises(ValueError, match=r"left is \+y"):
+        read_electrodes(montage, space="mni152")

@@ -242,3 +242,11 @@ def test_other_positions_leave_no_montage_and_the_user_can_name_the_space(edf, s
     assert not read_electrodes(raw.info).names
     named = read_electrodes(find_sidecar(edf, "electrodes", ".tsv"), space="mni152")
     assert list(named.locate(["A1"])["hemisphere"]) == ["left"]
+
+
+def test_an_events_file_of_no_bytes_leaves_the_files_own_annotations(tmp_path):
+    raw = mne.io.RawArray(np.zeros((1, 500)), mne.create_info(["A1"], 100, "seeg"))
+    raw.set_annotations(mne.Annotations([1], 0, ["401"]))
+    raw.save(path := tmp_path / "sub-1_task-naming_ieeg.fif")
+    (tmp_path / "sub-1_task-naming_events.tsv").touch()
+    assert list(read_recording(path).annotations.description) == ["401"]

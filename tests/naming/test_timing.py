@@ -35,3 +35,12 @@ def test_a_table_that_the_recordings_marks_contradict(session):
     with pytest.warns(RuntimeWarning, match="miss the stimuli .* by 0.5 s"):
         find_naming_trials(raw, table=trials + 0.5)
     assert len(find_naming_trials(raw, table=trials[::5] + 0.05)) == 10
+
+
+def test_a_response_that_only_just_reaches_the_period(session):
+    raw, trials = session
+    result = compute_naming_map(
+        raw.copy().set_annotations(None), trials + 0.43, **OPTIONS
+    )
+    assert result.to_data_frame()["significant"].any()
+    assert "check the events' timing" in result.summary()

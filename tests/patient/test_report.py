@@ -85,11 +85,12 @@ def test_a_typed_site_finds_its_contacts_in_any_case():
     )
     naming = lm.compute_naming_map(raw, bands=["high_gamma"], reference=None, rng=0)
     raw, truth = lm.simulation.simulate_stimulation(names, {"site": ["A2-A3"]}, rng=0)
-    trains = truth[["onset", "duration"]].assign(site="a2-a3", symptom="anomia")
-    summary = summary_of(
-        lm.make_patient_report([naming, lm.compute_hfa_map(raw, trains)])
+    trains = truth[["onset", "duration"]].assign(
+        site="a2-a3", symptom="anomia", after_discharge_end=19
     )
-    assert "a symptom and naming activation at a2-a3" in summary
+    report = lm.make_patient_report([naming, lm.compute_hfa_map(raw, trains)])
+    assert "a symptom and naming activation at a2-a3" in summary_of(report)
+    assert "1 of 1 (1 with an after-discharge)" in "".join(report.get_contents()[2])
 
 
 def test_one_wada_verdict_and_one_comparison():

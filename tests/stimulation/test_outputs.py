@@ -46,7 +46,9 @@ def test_results_survive_saving_and_make_a_report(results, tmp_path, report_html
 
 def test_a_session_with_no_mapped_train_still_reports(session, report_html):
     with pytest.warns(RuntimeWarning, match="Not mapped"):
-        hfa = mne_langmap.compute_hfa_map(session[0], {"onset": [55], "duration": 1})
+        hfa = mne_langmap.compute_hfa_map(
+            session[0], {"onset": [55], "duration": 1, "symptom": None}
+        )
     probability = mne_langmap.compute_hfa_probability(hfa)
     assert probability.to_data_frame().empty
     assert "Could not tell: no region was recorded" in report_html(probability)

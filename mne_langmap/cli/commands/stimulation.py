@@ -34,6 +34,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="table of trains (default: the recording's marks and artefacts)",
     )
+    parser.add_argument(
+        "--ignore-marks",
+        nargs="+",
+        default=[],
+        metavar="LABEL",
+        help="marks that say nothing of the patient, such as 'picture*'",
+    )
     add_band_option(parser, "70 150")
     add_span_option(
         parser,
@@ -73,13 +80,16 @@ def run(args: argparse.Namespace) -> None:
         )
     shared = {
         "picks": args.picks,
+        "ignore": args.ignore_marks,
         "baseline": args.baseline or "auto",
         "reference": args.reference,
         "method": args.method,
         "electrodes": load_electrodes(args.recording, raw, args),
         "n_jobs": args.n_jobs,
     }
-    listed = args.trains or find_run_trains(args.recording, raw, args.picks)
+    listed = args.trains or find_run_trains(
+        args.recording, raw, picks=args.picks, ignore=args.ignore_marks
+    )
     hfa = compute_hfa_map(raw, listed, band=args.band, **shared)
     results: dict[str, Any] = {"stimulation": hfa}
     trains = hfa.trains

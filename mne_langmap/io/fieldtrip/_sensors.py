@@ -30,7 +30,7 @@ def _note_mni152(coordsys: str) -> None:
     if parse_space(coordsys, strict=False) == "mni152":
         note(
             "The positions are in MNI152, and MNE's one MNI frame stands for MNI305, "
-            "up to 3 mm away. To keep them exact, give read_electrodes space='mni152'."
+            "up to 3 mm away. They stay exact if they are read with space='mni152'."
         )
 
 
