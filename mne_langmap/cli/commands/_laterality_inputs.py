@@ -75,9 +75,7 @@ def _read_matrix(path: Path) -> Any:
 
     text = decode_text(check_readable(path).read_bytes(), what="matrix")
     try:
-        return np.array(re.split(r"[\s,;]+", text.strip(" \t\r\n,;[]")), float).reshape(
-            4, 4
-        )
+        return np.array(re.findall(r'[^\s,;"\[\]]+', text), float).reshape(4, 4)
     except ValueError:
         raise ValueError(
             f"--trans needs 16 numbers with decimal points, row by row; {path} holds "
