@@ -55,6 +55,7 @@ def real():
         index = langmap.compute_broadband_index(raw, reference=reference, rng=0)
         print(f"Reference {reference}:\n{change.merge(index.peaks()).round(3)}")
     rng, means, changed, active = np.random.default_rng(0), [], [], []
+    raw.set_annotations(None)  # the true marks would contradict the random times
     for _ in range(100):
         trials = {"stimulus_onset": np.sort(rng.uniform(2, 320, 63))}
         index = langmap.compute_broadband_index(raw, trials, reference=None, rng=rng)
