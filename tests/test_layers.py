@@ -1,6 +1,8 @@
 """Imports run one way, through packages' front doors, and use only public MNE."""
 
 import ast
+import subprocess
+import sys
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -69,3 +71,12 @@ def test_imports_keep_the_rule():
 )
 def test_the_check_sees_a_violation(line):
     assert list(violations(line, "mne_langmap.naming"))
+
+
+def test_mapping_does_not_load_matplotlib():
+    """It would add 35 MB to every worker that only computes."""
+    code = (
+        "import sys, mne_langmap as lm; lm.compute_naming_map, lm.compute_hfa_map; "
+        "sys.exit('matplotlib' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0

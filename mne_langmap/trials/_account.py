@@ -1,9 +1,13 @@
 """What a report says of the trials and channels that ``load_trials`` chose."""
 
+from typing import TYPE_CHECKING
+
 import pandas as pd
 
-from ..report import Section
 from ..runtime import count, join_names
+
+if TYPE_CHECKING:  # mne.Report loads Matplotlib, which an analysis does not need
+    from ..report import Section
 
 
 def unmapped_contacts(channels: pd.DataFrame) -> list[str]:
@@ -18,7 +22,7 @@ def describe_unmapped(channels: pd.DataFrame) -> str:
 
 
 def add_trial_checks(
-    section: Section, trials: pd.DataFrame, channels: pd.DataFrame, *more: str
+    section: "Section", trials: pd.DataFrame, channels: pd.DataFrame, *more: str
 ) -> None:
     """Write the quality checks: what was used, and why the rest was not."""
     dropped = trials.loc[trials["dropped"] != "", "dropped"]
