@@ -6,6 +6,7 @@
 
 import inspect
 import json
+import runpy
 import subprocess
 import sys
 from pathlib import Path
@@ -16,15 +17,9 @@ import mne_langmap
 from mne_langmap.results import Result
 
 RELEASED = Path(__file__).with_name("released.json")
-
-
-def public_objects(module=mne_langmap):
-    for name in module.__all__:
-        found = getattr(module, name)
-        if inspect.ismodule(found):
-            yield from public_objects(found)
-        elif callable(found):
-            yield f"{module.__name__}.{name}", found
+# What is promised is what the API reference lists.
+API_PAGES = Path(__file__).parents[1] / "docs" / "_ext" / "api_pages.py"
+public_objects = runpy.run_path(str(API_PAGES))["public_objects"]
 
 
 def describe(function):

@@ -71,12 +71,12 @@ class LateralityComparison(Result):
     def summary(self) -> str:
         """Return the finding in one sentence."""
         groups: dict[str, list[str]] = {}
-        table = self.to_data_frame()
+        table, disputed = self.to_data_frame(), self.disputed
         for roi, rows in table.groupby("roi", sort=False):
             told = rows[rows["dominance"] != INCONCLUSIVE]
             if len(told) < 2:
                 outcome = "cannot be compared"
-            elif roi in self.disputed:
+            elif roi in disputed:
                 outcome = "disagree"
             else:
                 doubts = ["uncertain"] * (not told["certain"].all())

@@ -161,7 +161,7 @@ def _join_strays(
     visible = [train for train in [*marked, *unmarked] if train.get("seen")]
     kept = []
     for mark in marked:
-        own = [t for t in visible if _is_stray_of(mark, t)] * (not mark.get("seen"))
+        own = [] if mark.get("seen") else [t for t in visible if _is_stray_of(mark, t)]
         train = min(own, key=lambda t: abs(t["onset"] - mark["onset"]), default=None)
         if train is None:
             kept.append(mark)
